@@ -13,7 +13,7 @@ from typing import Any
 
 ROOT = Path(__file__).parent
 SOURCES = {path.relative_to(ROOT).as_posix(): path.read_bytes() for path in ROOT.rglob("*.py")}
-DEFINITIONS = ("core", "order", "algorithms", "domains", "search")  # the plain code
+DEFINITIONS = ("core", "order", "algorithms", "domains", "variations", "search")  # the plain code
 
 
 @functools.cache

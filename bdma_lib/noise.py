@@ -1,6 +1,7 @@
 """Noticing noise that does not come from the run's generator. Workers would each repeat it."""
 
 import contextlib
+import copy
 import pickle
 import random
 import sys
@@ -26,7 +27,7 @@ class Watch:
             return True
         if self.own and _state_of(self.function) != self.own:
             with contextlib.suppress(Exception):
-                return repr(self.function(x.copy())) != repr(self.function(x.copy()))
+                return len({repr(self.function(copy.deepcopy(x))) for _ in range(2)}) > 1
         return False
 
 

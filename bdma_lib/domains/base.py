@@ -25,14 +25,16 @@ class Domain:
         dimensions: The length of x. By default the other arguments say it, or else it is 2.
         bounds: (low, high), each one number or one for each gene; or one pair a gene; or SciPy's
             `Bounds`. None or infinity leaves a side open. Children are clipped to the bounds.
-        sigma: The standard deviation of mutation: one number, or one for each gene.
+        sigma: The standard deviation of the paper's mutation: one number, or one for each gene.
         start: Where the first solutions lie, written like `bounds`, which is the default.
         name: The label in tables. The default is the function's name.
         skip_failures: Count an evaluation that raises, or that gives NaN, infinity or None, and go
             on without it.
+        vectorized: `evaluate` takes a batch of `run`'s `batch_size`, shape (n, dimensions), and
+            returns fitness of shape (n,) and behaviors of shape (n, m) or (n,).
     """
 
-    skip_failures = False
+    skip_failures = vectorized = False
 
     def __init__(
         self,
@@ -44,12 +46,14 @@ class Domain:
         start: Any = None,
         name: str | None = None,
         skip_failures: bool = False,
+        vectorized: bool = False,
     ) -> None:
         if not callable(evaluate):
             raise ValueError(f"evaluate must be a function, got {evaluate!r}")
         checks.choice("skip_failures", skip_failures, (False, True))
+        checks.choice("vectorized", vectorized, (False, True))
         bounds = list(bounds) if isinstance(bounds, Iterator) else bounds  # such as zip(low, high)
-        self.evaluate, self.skip_failures = evaluate, skip_failures
+        self.evaluate, self.skip_failures, self.vectorized = evaluate, skip_failures, vectorized
         self.dimensions = len(gene_limits(dimensions, bounds, sigma, start).low)
         self.bounds, self.sigma, self.start = bounds, sigma, start
         self.name = name or getattr(evaluate, "__name__", "Domain")

@@ -35,7 +35,6 @@ def gene_limits(dimensions: int | None, bounds: Any, sigma: Any, start: Any) -> 
         raise ValueError(f"start must lie within the bounds {bounds!r}, got {start!r}")
     if (genes.sigma < 0).any():
         raise ValueError(f"sigma must be at least 0, got {sigma!r}")
-    _judge_steps(genes)
     return genes
 
 
@@ -108,7 +107,7 @@ def _pairs_are_meant(name: str, given: Any, as_ends: Any, as_pairs: Any, follows
     return by_gene
 
 
-def _judge_steps(genes: Genes) -> None:
+def judge_steps(genes: Genes) -> None:
     """Warn of a sigma that throws most children onto a bound, or that gets nowhere."""
     width, field = genes.high - genes.low, genes.start_high - genes.start_low
     too_large = (width > 0) & (genes.sigma >= width)

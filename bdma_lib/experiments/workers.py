@@ -48,7 +48,8 @@ def one_run(job: Any, seed: int, code: str, is_long: bool, is_copy: bool) -> Rec
     except Exception as error:
         vars(error).pop("search", None)  # which the way back from a worker might not take
         raise
-    record: Record = {"saw_noise": watch is not None and watch.saw_noise(result.best_solution)}
+    x = result.solutions[:1] if getattr(domain, "vectorized", False) else result.best_solution
+    record: Record = {"saw_noise": watch is not None and watch.saw_noise(x)}
     history = {name: column.tolist() for name, column in result.history.items()}
     final = {name: values[-1] for name, values in history.items() if name not in ("iteration", "w")}
     for more in filter(None, [getattr(domain, "measure", None), measure]):

@@ -8,27 +8,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdma_lib import checks
+from bdma_lib import checks, digest
 from bdma_lib.algorithms.base import Algorithm
 from bdma_lib.checks import Floats, Seed
 from bdma_lib.core.evolve import step
-from bdma_lib.domains.genes import gene_limits
+from bdma_lib.domains.genes import gene_limits, judge_steps
 from bdma_lib.files import write_atomically
-from bdma_lib.search.evaluation import FAILED, Outcome, batch_of, checked, is_failure
+from bdma_lib.search.evaluation import batch_of, outcomes_of
 from bdma_lib.search.pending import Pending
+from bdma_lib.search.solutions import copied, first_ones, handed_out, objects
 from bdma_lib.search.state import State
+from bdma_lib.search.variation import check_variation
 
 
 class Search:
     """Ask for solutions, evaluate them as you like, and tell the results.
 
     The first `population_size` solutions are random; later ones are children of the survivors.
-    Asking for `batch_size` at a time gives exactly what `run` gives.
+    Any `initial` ones come first. Without those, asking for `batch_size` at a time gives exactly
+    what `run` gives.
 
     Args:
         algorithm: The ranking rule.
         dimensions, bounds, sigma, start, skip_failures: As in `Domain`.
-        population_size, mutation_rate, seed: As in `run`.
+        population_size, mutation_rate, seed, variation, initial: As in `run`.
 
     >>> from bdma_lib import BDMA2
     >>> search = Search(BDMA2(w=1), dimensions=2, bounds=(-5, 5), sigma=0.3)
@@ -53,28 +56,36 @@ class Search:
         mutation_rate: float = 1.0,
         seed: Seed = 0,
         skip_failures: bool = False,
+        variation: Any = None,
+        initial: Any = None,
     ) -> None:
         size = checks.whole("population_size", population_size, 1, 10**6)
         genes = gene_limits(dimensions, bounds, sigma, start)
         rate = checks.number("mutation_rate", mutation_rate, 0, 1)
         self.state = State(algorithm, size, genes, rate, checks.generator(seed))
         checks.choice("skip_failures", skip_failures, (False, True))
-        self.skip_failures = skip_failures
+        self.skip_failures, self.state.variation = skip_failures, variation
+        if variation is None:
+            judge_steps(genes)
+        else:
+            check_variation(variation, genes, rate)
+        is_users = variation is not None and not digest.is_ours(variation)
+        self.state.start_from(first_ones(initial, genes, is_users and callable(variation)))
 
-    def ask(self, n: int = 1) -> Floats:
+    def ask(self, n: int = 1) -> Any:
         """Return n new solutions, shape (n, dimensions). They are `pending` until they are told."""
         n, dimensions = checks.whole("n", n, 1), len(self.state.genes.low)
         checks.fits_in_memory(f"{n:,} solutions", n * dimensions)
         solutions = self.state.breed(n)
         self.state.pending.add(solutions)
-        return solutions.copy()
+        return handed_out(solutions)
 
     def tell(
         self,
         fitness: ArrayLike,
         behaviors: ArrayLike,
         *,
-        solutions: ArrayLike | None = None,
+        solutions: Any = None,
         replace: bool = False,
     ) -> None:
         """Give results, and select. A refused call changes nothing.
@@ -87,12 +98,15 @@ class Search:
             replace: If one of the solutions is a survivor, forget its old result. That is how
                 to evaluate a noisy problem again.
         """
-        state, outcomes = self.state, self._outcomes(fitness, behaviors)
+        state, outcomes = self.state, outcomes_of(fitness, behaviors, self.skip_failures)
         if solutions is None:
             told, pending = state.pending.implied(len(outcomes)), Pending()
             unasked = told[:0]
         else:
-            told = checks.solutions("solutions", solutions, len(state.genes.low))
+            if state.initial.dtype == object:
+                told = objects("solutions", solutions)
+            else:
+                told = checks.solutions("solutions", solutions, len(state.genes.low))
             if len(told) != len(outcomes):
                 raise ValueError(f"solutions has {len(told)} rows, got {len(outcomes)} results")
             pending, unasked = state.pending.without(told)
@@ -118,26 +132,13 @@ class Search:
             state.note(x, value)
         state.pending = pending
 
-    def _outcomes(self, fitness: Any, behaviors: Any) -> list[Outcome]:
-        try:
-            return list(zip(*checks.population(fitness, behaviors)))
-        except ValueError:
-            are_rows = np.iterable(fitness) and np.iterable(behaviors)
-            if not (self.skip_failures and are_rows and len(fitness) == len(behaviors)):
-                raise
-        rows = [np.asarray(v) if hasattr(v, "__array__") else v for v in (fitness, behaviors)]
-        outcomes = [FAILED if is_failure(row) else checked(row) for row in zip(*rows)]
-        if len(shapes := {row[1].shape for row in outcomes if row is not FAILED}) > 1:
-            raise ValueError(f"behaviors must all have one shape, got {sorted(shapes)}")
-        return outcomes
-
     @property
-    def pending(self) -> Floats | None:
+    def pending(self) -> Any:
         """The solutions that were asked for and not yet told, oldest first, or None.
 
         A repaired solution matches none of them. So after 100 such, each strikes out the oldest.
         """
-        return None if self.state.pending.rows is None else self.state.pending.rows.copy()
+        return None if self.state.pending.rows is None else handed_out(self.state.pending.rows)
 
     @property
     def best_fitness(self) -> float:
@@ -145,9 +146,9 @@ class Search:
         return self.state.best_fitness
 
     @property
-    def best_solution(self) -> Floats:
+    def best_solution(self) -> Any:
         """That solution, shape (dimensions,)."""
-        return self.state.best_solution.copy()
+        return copied(self.state.best_solution)
 
     @property
     def evaluations(self) -> int:
@@ -160,9 +161,9 @@ class Search:
         return self.state.failures
 
     @property
-    def solutions(self) -> Floats:
+    def solutions(self) -> Any:
         """The survivors, shape (n, dimensions)."""
-        return self.state.solutions.copy()
+        return handed_out(self.state.solutions)
 
     @property
     def fitness(self) -> Floats:

@@ -10,10 +10,11 @@ from bdma_lib.core.evolve import Genes
 from bdma_lib.core.rules import NoveltyArchive
 from bdma_lib.search.pending import Pending
 
-FORMAT = 3
+FORMAT = 4
 STORED = (
     *("algorithm", "rng", "mutation_rate", "founders", "size", "tie_seed", "births", "failures"),
     *("solutions", "fitness", "behaviors", "born", "best_fitness", "best_solution"),
+    *("variation", "initial", "initial_used", "steps"),
 )
 
 
@@ -33,6 +34,9 @@ def unpack(stored: dict[str, Any]) -> dict[str, Any]:
         stored = _from_format_1(stored)
     if stored["format"] < 3:
         stored = _from_format_2(stored)
+    if stored["format"] < 4:  # it had only the paper's breeding
+        stored |= {"variation": None, "steps": {}}
+        stored |= {"initial": stored["solutions"][:0], "initial_used": 0}
     state = {name: stored[name] for name in STORED} | {"pending": Pending(*stored["pending"])}
     return state | {"genes": Genes(*stored["genes"]), "archive": NoveltyArchive(*stored["archive"])}
 

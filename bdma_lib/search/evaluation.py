@@ -13,11 +13,13 @@ from numpy.random import Generator
 from bdma_lib import checks, noise, parallel
 from bdma_lib.checks import LARGEST, Floats
 from bdma_lib.core.evolve import Children
+from bdma_lib.search.solutions import copied, handed_out, text
 from bdma_lib.settings import label
 
 Outcome = tuple[float, Floats]  # a fitness, and a behavior of shape (m,)
 FAILED: Outcome = math.nan, np.empty(0)
 REAL = (float, int, np.floating, np.integer)
+MAY_BE_BATCHED = " If it expects a batch of solutions, set vectorized=True."
 
 
 @dataclass
@@ -49,6 +51,21 @@ def checked(answer: Any) -> Outcome:
     return float(f[0]), b[0]
 
 
+def outcomes_of(fitness: Any, behaviors: Any, skips: bool) -> list[Outcome]:
+    """Check the results of a whole batch."""
+    try:
+        return list(zip(*checks.population(fitness, behaviors)))
+    except ValueError:
+        are_rows = np.iterable(fitness) and np.iterable(behaviors)
+        if not (skips and are_rows and len(fitness) == len(behaviors)):
+            raise
+    rows = [np.asarray(v) if hasattr(v, "__array__") else v for v in (fitness, behaviors)]
+    outcomes = [FAILED if is_failure(row) else checked(row) for row in zip(*rows)]
+    if len(shapes := {row[1].shape for row in outcomes if row is not FAILED}) > 1:
+        raise ValueError(f"behaviors must all have one shape, got {sorted(shapes)}")
+    return outcomes
+
+
 def is_failure(answer: Any) -> bool:
     """Is there a None, a NaN or an infinity in it? Any other wrong answer is a bug to be named."""
     if isinstance(answer, tuple | list):
@@ -72,26 +89,52 @@ class Trial:
     def __init__(self, domain: Any) -> None:
         self.function, self.name, self.is_noisy = domain.evaluate, label(domain), takes_rng(domain)
         self.skips = getattr(domain, "skip_failures", False)
+        self.is_vectorized = getattr(domain, "vectorized", False)
 
     def __call__(self, x: Floats, rng: Generator | None) -> Outcome | str:
         """A failure that is to be skipped comes back as its description."""
+        if self.is_vectorized:
+            return self.batch(x[None], rng)[0]
         try:
-            answer = self.function(x.copy(), rng=rng) if self.is_noisy else self.function(x.copy())
+            answer = self.function(copied(x), rng=rng) if self.is_noisy else self.function(copied(x))
         except Exception as error:
             if self.skips:
-                return f"{error!r} for x = {x.tolist()}"
-            error.add_note(f"Raised by {self.name} for x = {x.tolist()}.")
+                return f"{error!r} for x = {text(x)}"
+            hint = MAY_BE_BATCHED if isinstance(error, IndexError | ValueError | TypeError) else ""
+            error.add_note(f"Raised by {self.name} for x = {text(x)}.{hint}")
             raise
         try:
             return checked(answer)
         except (TypeError, ValueError, OverflowError) as error:
             if self.skips and is_failure(answer):
-                return f"{answer!r} for x = {x.tolist()}"
+                return f"{answer!r} for x = {text(x)}"
             hint = " To go on past such answers, set skip_failures=True."
             raise ValueError(
                 f"{self.name} must return a finite (fitness, behavior), got {answer!r} "
-                f"for x = {x.tolist()}: {error}.{hint if is_failure(answer) else ''}"
+                f"for x = {text(x)}: {error}.{hint if is_failure(answer) else MAY_BE_BATCHED}"
             ) from None
+
+    def batch(self, rows: Any, rng: Generator | None) -> list[Outcome | str]:
+        """Likewise for a vectorized function. If it raises, the whole batch has failed."""
+        given = handed_out(rows)
+        try:
+            answer = self.function(given, rng=rng) if self.is_noisy else self.function(given)
+        except Exception as error:
+            if self.skips:
+                return [f"{error!r} for a batch of {len(rows)}"] * len(rows)
+            error.add_note(f"Raised by {self.name} for a batch of {len(rows)}.")
+            raise
+        try:
+            fitness, behaviors = answer
+            if len(outcomes := outcomes_of(fitness, behaviors, self.skips)) != len(rows):
+                raise ValueError(f"got {len(outcomes)} results")
+        except (TypeError, ValueError, OverflowError) as error:
+            raise ValueError(
+                f"{self.name} is vectorized, so it must return a finite (fitness, behaviors) with "
+                f"{len(rows)} rows each, one for each solution: {error}"
+            ) from None
+        failed = "no finite result for x = {}".format
+        return [failed(text(x)) if each is FAILED else each for x, each in zip(rows, outcomes)]
 
 
 class Evaluator:
@@ -102,6 +145,8 @@ class Evaluator:
     ) -> None:
         self.domain, self.rng, self.batch_size, self.executor = domain, rng, batch_size, executor
         self.trial = Trial(domain)
+        if executor and self.trial.is_vectorized:
+            raise ValueError("A vectorized domain takes each batch at once; leave out the executor")
         self.is_here = executor is None or isinstance(executor, ThreadPoolExecutor)
         self.work = self.trial if self.is_here else parallel.pack(self.trial)
         self.watches = not self.trial.is_noisy  # for noise, in the first batch on an executor
@@ -122,6 +167,9 @@ class Evaluator:
 
     def _each(self, solutions: Floats) -> Iterator[Outcome]:
         """The outcomes in order, whichever finishes first."""
+        if self.trial.is_vectorized:
+            yield from map(self._take, solutions, self.trial.batch(solutions, self.rng))
+            return
         rngs = [self._generator() for _ in solutions]
         if self.executor is None:
             yield from (self._take(x, self.trial(x, rng)) for x, rng in zip(solutions, rngs))
@@ -158,7 +206,7 @@ class Evaluator:
             if self.width:
                 raise ValueError(
                     f"{self.trial.name} must return behaviors of shape ({self.width},) as before, "
-                    f"got {answer[1].shape} for x = {x.tolist()}"
+                    f"got {answer[1].shape} for x = {text(x)}"
                 )
             self.width = len(answer[1])
         return answer

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bdma_lib.checks import Floats
+from bdma_lib.search.solutions import key
 
 MOST_STRAYS = 100
 ADVICE = "To tell other results, say whose they are: tell(..., solutions=x)."
@@ -46,10 +47,12 @@ class Pending:
         if self.rows is None:
             return self, told
         waits, is_new = np.ones(len(self.rows), dtype=bool), np.ones(len(told), dtype=bool)
-        exact = {row.tobytes(): i for i, row in enumerate(self.rows)}
+        exact: dict[bytes | str, list[int]] = {}
+        for i, row in enumerate(self.rows):
+            exact.setdefault(key(row), []).insert(0, i)
         for i, x in enumerate(told):
-            match = exact.pop(x.tobytes(), None)
-            if match is None or not waits[match]:
+            match = next((j for j in exact.get(key(x), []) if waits[j]), None)
+            if match is None and told.dtype != object:
                 close = np.flatnonzero(waits & np.isclose(self.rows, x, 1e-5, 1e-12).all(axis=1))
                 match = close[-1] if len(close) else None
             if match is not None:

@@ -1,6 +1,7 @@
 """One run of one algorithm on one domain."""
 
 import math
+import pickle
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,7 +9,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bdma_lib import checks, fast, parallel
 from bdma_lib.algorithms.base import Algorithm
@@ -18,7 +18,7 @@ from bdma_lib.domains.base import check_domain
 from bdma_lib.progress import bar
 from bdma_lib.search import accelerated
 from bdma_lib.search.ask_tell import Search
-from bdma_lib.search.evaluation import Evaluator
+from bdma_lib.search.evaluation import MAY_BE_BATCHED, Evaluator
 from bdma_lib.search.history import History
 from bdma_lib.search.pending import Pending
 from bdma_lib.search.state import State
@@ -33,24 +33,34 @@ class Result:
 
     Attributes:
         best_fitness: The best of all solutions evaluated, survivors or not.
-        best_solution: That solution, shape (dimensions,).
-        solutions: The final population, shape (n, dimensions).
+        best_solution: That solution, shape (dimensions,), or of the kind given as `initial`.
+        solutions: The final population, shape (n, dimensions). Objects come as a list, unless they
+            are arrays of one shape and type.
         fitness: Its fitness, shape (n,).
         behaviors: Its behaviors, shape (n, m).
         evaluations: How many solutions were evaluated, the first population included.
         failures: How many of those were skipped, if the domain has `skip_failures`.
         last_failure: What the latest of them gave or raised, and for which solution.
+        search: The `Search` as the run left it, to save or to go on with.
     """
 
     best_fitness: float
-    best_solution: Floats
-    solutions: Floats
+    best_solution: Any
+    solutions: Any
     fitness: Floats
     behaviors: Floats
     _columns: dict[str, Any] = field(repr=False)
     evaluations: int | None = None
     failures: int = 0
     last_failure: str | None = None
+    search: Search | None = field(default=None, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        try:
+            pickle.dumps(self.search)
+        except (pickle.PicklingError, AttributeError, TypeError):  # it holds a lambda, say
+            return vars(self) | {"search": None}
+        return vars(self)
 
     @cached_property
     def history(self) -> "pd.DataFrame":
@@ -69,7 +79,8 @@ def run(
     seed: Seed = 0,
     mutation_rate: float = 1.0,
     samples: int = 100,
-    initial: ArrayLike | None = None,
+    variation: Any = None,
+    initial: Any = None,
     target: float | None = None,
     batch_size: int = 1,
     executor: Any = None,
@@ -86,10 +97,14 @@ def run(
         iterations: How many children to breed. The first population is extra.
         population_size: How many solutions survive each selection.
         seed: The same seed gives the same run.
-        mutation_rate: The chance that each gene of a child gets Gaussian noise.
+        mutation_rate: The chance that each gene of a child gets Gaussian noise. Below 1, some
+            children repeat a parent, and are evaluated all the same.
         samples: The history has this many evenly spaced rows, and one for iteration 0.
+        variation: How to breed: `MultiScale()`, `IsoLine()`, or any function `(solutions, rng)`
+            from the survivors to one child. The default is the paper's crossover and mutation.
         initial: Known solutions to start from, shape (n, dimensions). Random ones fill up the
-            population. If they are too many, the algorithm chooses among them.
+            population. If they are too many, the algorithm chooses among them. With a variation
+            of your own, they may be objects of any kind, whose children fill up the population.
         target: Stop after the batch in which a fitness reaches this.
         batch_size: How many children are bred and evaluated between two selections.
         executor: A `concurrent.futures` executor or a Dask client that evaluates each batch. The
@@ -101,18 +116,17 @@ def run(
     200
     """
     settings = {"population_size": population_size, "mutation_rate": mutation_rate, "seed": seed}
+    settings |= {"variation": variation, "initial": initial}
     search, history = prepare(algorithm, domain, iterations, samples, **settings)
-    state, known = search.state, _known(search.state, initial)
-    history.when += max(len(known) - state.founders, 0)
-    state.founders, births = int(history.when[0]), int(history.when[-1])
+    state, known, births = search.state, search.state.initial, int(history.when[-1])
     goal = math.inf if target is None else checks.number("target", target)
     batch_size, executor = checks.whole("batch_size", batch_size, 1), parallel.as_executor(executor)
-    checks.fits_in_memory("A batch", min(batch_size, births) * known.shape[1])
+    checks.fits_in_memory("A batch", min(batch_size, births) * len(state.genes.low))
     if executor and batch_size == 1:
         warnings.warn("The executor gets one solution at a time; set batch_size", stacklevel=2)
     evaluator = Evaluator(domain, state.rng, batch_size, executor)
 
-    steps = _steps(state, evaluator, history, known, goal)
+    steps = _steps(state, evaluator, history, goal)
     try:
         with parallel.sharing_cores(executor):
             for _ in _shown(steps, state, births) if progress else steps:
@@ -120,7 +134,7 @@ def run(
                     break
     except BaseException as error:
         if state.births < len(known):
-            state.pending = Pending(known[state.births :])
+            state.pending, state.initial_used = Pending(known[state.births :]), len(known)
         vars(error).update(search=search, result=_result(search, evaluator, history))
         error.add_note(
             f"The {search.evaluations:,} evaluations so far are in this error's `result` and "
@@ -128,23 +142,21 @@ def run(
         )
         raise
     if not len(state.fitness):
-        warnings.warn(f"Every evaluation failed. The last: {evaluator.last_failure}", stacklevel=2)
+        last = f"{evaluator.last_failure}.{'' if evaluator.trial.is_vectorized else MAY_BE_BATCHED}"
+        warnings.warn(f"Every evaluation failed. The last: {last}", stacklevel=2)
     return _result(search, evaluator, history)
 
 
-def _steps(
-    state: State, evaluator: Evaluator, history: History, known: Floats, target: float
-) -> Iterator[None]:
+def _steps(state: State, evaluator: Evaluator, history: History, target: float) -> Iterator[None]:
     """Drive `core.evolve.evolve`, and note each outcome. A first reading can skip `compiled`."""
-    last, size = int(history.when[-1]), evaluator.batch_size
+    last, size, known = int(history.when[-1]), evaluator.batch_size, len(state.initial)
     is_steady = size == 1 and not evaluator.executor
     seconds = accelerated.seconds_to_run(state, evaluator.domain, last) if is_steady else 0
     compiled = fast.choose("evolve", seconds)
 
     def breed(_: Any) -> Floats:
-        if state.births < len(known):
-            return known[state.births : state.births + size]
-        return state.breed(min(size, last - state.births))
+        stop = known if state.births < known else last  # the initial ones have their own batches
+        return state.breed(min(size, stop - state.births))
 
     for batch in evolve(state, breed, evaluator, state.select):
         births = state.births - len(batch.fitness)
@@ -155,7 +167,7 @@ def _steps(
             state.pending.add(batch.tried[len(batch.outcomes) :])
             raise batch.error
         yield
-        if compiled and len(state.fitness) and state.births >= len(known):  # it does all the rest
+        if compiled and len(state.fitness) and state.births >= known:  # it does all the rest
             yield from accelerated.strides(compiled, state, evaluator, history, target)
 
 
@@ -179,18 +191,6 @@ def prepare(
     return search, History(search.state.founders + when, domain)
 
 
-def _known(state: State, initial: ArrayLike | None) -> Floats:
-    low, high = state.genes.low, state.genes.high
-    known = checks.solutions("initial", [] if initial is None else initial, len(low))
-    if len(outside := np.argwhere((known < low) | (known > high))):
-        row, gene = outside[0]
-        raise ValueError(
-            f"initial must lie within the bounds, but gene {gene} of row {row} is "
-            f"{known[row, gene]}, outside ({low[gene]}, {high[gene]})"
-        )
-    return known
-
-
 def _shown(steps: Iterator[None], state: State, births: int) -> Iterator[None]:
     with bar(births, 0, True, unit="evaluation") as counter:
         for _ in steps:
@@ -205,4 +205,4 @@ def _result(search: Search, evaluator: Evaluator, history: History) -> Result:
     survivors = search.solutions, search.fitness, search.behaviors
     columns = history.columns(search.state, search.skip_failures)
     counts = search.evaluations, search.failures
-    return Result(*best, *survivors, columns, *counts, evaluator.last_failure)
+    return Result(*best, *survivors, columns, *counts, evaluator.last_failure, search)

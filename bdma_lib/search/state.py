@@ -13,7 +13,10 @@ from bdma_lib.core.rules import Candidates
 from bdma_lib.order.metrics import remembering, squared_distances
 from bdma_lib.search import checkpoints
 from bdma_lib.search.pending import Pending
+from bdma_lib.search.solutions import copied, key
+from bdma_lib.search.variation import child_by
 from bdma_lib.settings import label
+from bdma_lib.variations.multi_scale import MultiScale
 
 NO_LIMIT = 2**62
 
@@ -30,9 +33,19 @@ class State(evolve.Population):
         if getattr(algorithm, "grows", False) and not self.setting("capped", False):
             self.size = NO_LIMIT
         self.solutions, self.pending = np.empty((0, len(genes.low))), Pending()
-        self.best_fitness, self.best_solution = -math.inf, np.full(len(genes.low), math.nan)
+        self.best_fitness = -math.inf
+        self.best_solution: Any = np.full(len(genes.low), math.nan)
         self.failures = 0
+        self.variation: Any = None  # which means the paper's breeding
+        self.initial, self.initial_used = self.solutions, 0
+        self.steps: dict[bytes, float] = {}  # MultiScale's step size for each solution
         self._start_afresh()
+
+    def start_from(self, initial: Any) -> None:
+        self.initial, self.solutions = initial, initial[:0]
+        self.founders = max(self.founders, len(initial))
+        if initial.dtype == object:
+            self.best_solution = None
 
     def _start_afresh(self) -> None:
         """Set what a checkpoint does not hold."""
@@ -45,11 +58,20 @@ class State(evolve.Population):
         is_rule = isinstance(self.algorithm, Rule)
         return getattr(self.algorithm, name, default) if is_rule else default
 
-    def breed(self, n: int) -> Floats:
-        """Return n new solutions."""
-        founder = partial(evolve.founder, self.genes)
-        child = partial(evolve.child, self.genes, self.mutation_rate)
-        return np.array(evolve.offspring(self, founder, child, n))
+    def breed(self, n: int) -> Any:
+        """Return n new solutions: the initial ones, then founders, and then children."""
+        known = self.initial[self.initial_used :][:n]
+        founder: Any = partial(evolve.founder, self.genes)
+        child: Any = partial(evolve.child, self.genes, self.mutation_rate)
+        if isinstance(self.variation, MultiScale):
+            child = self.variation.breeder(self, self.genes, self.steps, self.pending.rows)
+        elif self.variation is not None:
+            child = partial(child_by, self.variation, self.genes)
+        if known.dtype == object:  # we cannot draw those at random, so we vary the initial ones
+            founder = partial(child, self.initial)
+        new = [*known, *evolve.offspring(self, founder, child, n - len(known))]
+        self.initial_used += len(known)
+        return np.fromiter(new, dtype=object) if known.dtype == object else np.array(new)
 
     def select(self, c: Candidates, keep: int) -> Integers:
         """Ask the algorithm who survives. It sees the candidates by age."""
@@ -81,19 +103,19 @@ class State(evolve.Population):
         if math.isnan(fitness):
             self.births, self.failures = self.births + 1, self.failures + 1
         elif fitness > self.best_fitness:
-            self.best_fitness, self.best_solution = float(fitness), x.copy()
+            self.best_fitness, self.best_solution = float(fitness), copied(x)
 
     def holds(self, solutions: Floats) -> Any:
         """For each survivor, whether it is one of these solutions."""
-        known = {x.tobytes() for x in solutions}
-        return np.array([x.tobytes() in known for x in self.solutions] if known else [], dtype=bool)
+        known = {key(x) for x in solutions}
+        return np.array([key(x) in known for x in self.solutions] if known else [], dtype=bool)
 
     def forget(self, solutions: Floats) -> None:
         """Drop the results of these solutions, also if one of them was the best so far."""
         stays = np.delete(np.arange(len(self.fitness)), self.holds(solutions).nonzero())
         self.solutions, self.fitness = self.solutions[stays], self.fitness[stays]
         self.behaviors, self.born = self.behaviors[stays], self.born[stays]
-        if (solutions == self.best_solution).all(axis=1).any():
+        if key(self.best_solution) in map(key, solutions):
             self.best_fitness = -math.inf
             for x, fitness in zip(self.solutions, self.fitness):
                 self.note(x, fitness)

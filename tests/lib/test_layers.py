@@ -16,7 +16,8 @@ import bdma_lib as bdma
 from bdma_lib.core import evolve, landscapes, rules
 
 ROOT = Path(bdma.__file__).parents[1]
-LAYERS = ["core", "helpers", "fast", "order", "algorithms", "domains", "search", "experiments"]
+LAYERS = ["core", "helpers", "fast", "order", "algorithms", "domains", "variations"]
+LAYERS += ["search", "experiments"]
 
 
 def imports(package):

@@ -101,4 +101,4 @@ def test_bad_bounds_are_refused(settings, cause):
 )
 def test_an_unfit_sigma_is_named_with_one_that_fits(bounds, advice):
     with pytest.warns(UserWarning, match=f"sigma=0.1 does not suit {advice}"):
-        bdma.Domain(sum, bounds=bounds)
+        bdma.run(bdma.Fitness(), bdma.Domain(lambda x: (0, x), bounds=bounds), iterations=1)

@@ -1,0 +1,1 @@
+"""Ways to breed other than the paper's."""
