@@ -96,7 +96,9 @@ class Trial:
         if self.is_vectorized:
             return self.batch(x[None], rng)[0]
         try:
-            answer = self.function(copied(x), rng=rng) if self.is_noisy else self.function(copied(x))
+            answer = (
+                self.function(copied(x), rng=rng) if self.is_noisy else self.function(copied(x))
+            )
         except Exception as error:
             if self.skips:
                 return f"{error!r} for x = {text(x)}"

@@ -16,7 +16,7 @@ from bdma_lib.search.pending import Pending
 from bdma_lib.search.solutions import copied, key
 from bdma_lib.search.variation import child_by
 from bdma_lib.settings import label
-from bdma_lib.variations.multi_scale import MultiScale
+from bdma_lib.variations.multi_scale import MultiScale, Steps
 
 NO_LIMIT = 2**62
 
@@ -38,7 +38,7 @@ class State(evolve.Population):
         self.failures = 0
         self.variation: Any = None  # which means the paper's breeding
         self.initial, self.initial_used = self.solutions, 0
-        self.steps: dict[bytes, float] = {}  # MultiScale's step size for each solution
+        self.steps: Steps = {}  # what MultiScale has learned
         self._start_afresh()
 
     def start_from(self, initial: Any) -> None:

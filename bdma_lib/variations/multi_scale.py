@@ -1,2 +1,83 @@
-class MultiScale:
-    pass
+"""MultiScale: each lineage finds its own step size. Chapter 15 derives it and has the credits."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bdma_lib.checks import Floats
+from bdma_lib.core.evolve import Genes, Population
+from bdma_lib.settings import Settings
+
+FIRST, FINEST = 0.1, 1e-16  # step sizes, as shares of each gene's range
+GROW, PATIENCE = 1.4, 12  # one surviving child makes up for so many that are lost
+LEAPS, CROSSED = 0.35, 0.1  # shares of all children
+
+Steps = dict[bytes, tuple[float, float]]  # for a solution: its step size, and its parent's fitness
+
+
+@dataclass(frozen=True)
+class MultiScale(Settings):
+    """Breed with no step size to set, whatever the units of the genes. It needs finite bounds.
+
+    A child inherits a larger step than it was made with, and its parent's step shrinks. So a
+    lineage's step grows while its children survive. Fit parents that are far from any fitter one
+    breed most, until they have converged. A third of the children leap by a step of any size.
+    """
+
+    def breeder(
+        self, p: Population, genes: Genes, steps: Steps, pending: Floats | None
+    ) -> Callable[[Floats, np.random.Generator], Floats]:
+        """Return the function that makes each child of the next batch, and updates `steps`."""
+        line = np.argsort(-p.fitness, kind="stable")
+        x, f, width = p.solutions[line], p.fitness[line].tolist(), genes.high - genes.low
+        names = [row.tobytes() for row in x]
+        waiting = [] if pending is None else [row.tobytes() for row in pending]
+        for gone in steps.keys() - names - set(waiting):
+            del steps[gone]
+        known = [steps.setdefault(name, (FIRST, math.nan)) for name in names]
+        is_climbing = np.array([s > FINEST and own != was for (s, was), own in zip(known, f)])
+
+        room = isolation((x - genes.low) / np.where(width > 0, width, 1)) ** 3 + 1e-300
+        climbers = np.cumsum(is_climbing * room / (is_climbing.cumsum() + 5) ** 1.5)
+        leapers = np.cumsum(room / (np.arange(len(x)) + 5))
+        leaps, scale = LEAPS if is_climbing.any() else 1, width / math.sqrt(len(width))
+        mirrors = 2 * genes.low, 2 * genes.high
+
+        def child(_: Floats, rng: np.random.Generator) -> Floats:
+            kind = rng.random()
+            if kind < leaps:
+                i, step = draw(leapers, rng), 10 ** (-4 * rng.random())
+            else:
+                i = draw(climbers, rng)
+                own, was = steps[names[i]]
+                step = min(own * math.exp(0.4 * rng.standard_normal()), 1)
+                steps[names[i]] = own * GROW ** (-1 / PATIENCE), was
+            start = x[i]
+            if kind < CROSSED:
+                start = np.where(rng.random(len(start)) < 0.5, start, x[draw(leapers, rng)])
+            new = start + step * scale * rng.standard_normal(len(start))
+            new = np.maximum(new, mirrors[0] - new)  # it bounces off the bounds
+            new = np.maximum(np.minimum(new, mirrors[1] - new), genes.low)
+            steps.setdefault(new.tobytes(), (step * GROW, f[i]))
+            return new
+
+        return child
+
+
+def isolation(points: Floats) -> Floats:
+    """Each row's distance to the nearest row above it. The first gets the largest of those."""
+    squares, found = (points**2).sum(axis=1), np.zeros(len(points))
+    for top in range(1, len(points), 64):  # a few rows at a time, to keep the table small
+        rows = np.arange(top, min(top + 64, len(points)))
+        table = squares[: rows[-1]] - 2 * points[rows] @ points[: rows[-1]].T
+        table[:, top:][np.arange(top, rows[-1]) >= rows[:, None]] = np.inf
+        found[rows] = np.sqrt(np.maximum(table.min(axis=1) + squares[rows], 0))
+    found[:1] = found.max(initial=0)
+    return found
+
+
+def draw(running_total: Floats, rng: np.random.Generator) -> int:
+    """An index, with a chance in proportion to its weight."""
+    return int(running_total.searchsorted((1 - rng.random()) * running_total[-1]))

@@ -86,7 +86,9 @@ def advance(search, evaluate, steps):
 @pytest.mark.parametrize("evaluate, variation, first, best", KINDS.values(), ids=KINDS)
 def test_any_kind_of_solution_is_optimized_and_stays_what_it_is(evaluate, variation, first, best):
     before, settings = repr(first), {"variation": variation, "initial": [first], "batch_size": 10}
-    result = bdma.run(RULE, bdma.Domain(evaluate), iterations=30_000, target=best - 1e-9, **settings)
+    result = bdma.run(
+        RULE, bdma.Domain(evaluate), iterations=30_000, target=best - 1e-9, **settings
+    )
     assert evaluate(result.best_solution)[0] == result.best_fitness == pytest.approx(best)
     assert {type(x) for x in [result.best_solution, *result.solutions]} == {type(first)}
     assert getattr(result.best_solution, "dtype", None) == getattr(first, "dtype", None)
@@ -275,7 +277,9 @@ def batched(x):
 @pytest.mark.parametrize("size", [1, 7])
 def test_a_vectorized_function_gets_batches_and_gives_the_same_run(size, each_way):
     shapes = []
-    whole = bdma.Domain(lambda x: shapes.append(x.shape) or batched(x), dimensions=3, vectorized=True)
+    whole = bdma.Domain(
+        lambda x: shapes.append(x.shape) or batched(x), dimensions=3, vectorized=True
+    )
     single = bdma.Domain(lambda x: (-abs(x).sum(), x[:2]), dimensions=3)
     a, b = (bdma.run(RULE, d, iterations=120, batch_size=size) for d in (whole, single))
     assert a.solutions.tolist() == b.solutions.tolist() and a.history.equals(b.history)
