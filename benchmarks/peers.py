@@ -4,25 +4,25 @@ Both call our landscapes without the checks of `evaluate`, so that they pay litt
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from deap import base, creator, tools
 from ribs.archives import DNSArchive
-from ribs.emitters import GaussianEmitter
+from ribs.emitters import GaussianEmitter, IsoLineEmitter
 from ribs.schedulers import Scheduler
 
 creator.create("Both", base.Fitness, weights=(1.0, 1.0))
 creator.create("Member", list, fitness=creator.Both)
 
 
-def pyribs_loop(domain: Any, iterations: int) -> None:
-    """Dominated Novelty Search with a Gaussian emitter of batch size 1."""
+def pyribs_loop(domain: Any, iterations: int, iso_line: bool = False) -> None:
+    """Dominated Novelty Search with a Gaussian or an iso-line emitter of batch size 1."""
     n, m, rng = domain.dimensions, domain.behavior_dimensions, np.random.default_rng(0)
     archive = DNSArchive(solution_dim=n, measure_dim=m, capacity=20, k_neighbors=5, seed=0)
-    emitter = GaussianEmitter(
-        archive, sigma=domain.sigma, x0=np.full(n, 0.5), bounds=[domain.bounds] * n, batch_size=1
-    )
+    kind: Any = IsoLineEmitter if iso_line else partial(GaussianEmitter, sigma=domain.sigma)
+    emitter = kind(archive, x0=np.full(n, 0.5), bounds=[domain.bounds] * n, batch_size=1)
     scheduler = Scheduler(archive, [emitter])
     for _ in range(iterations):
         fitness, behavior = domain.landscape(scheduler.ask()[0], rng)

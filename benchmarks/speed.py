@@ -78,6 +78,26 @@ def own_function() -> None:
     show("A function of your own", ["Function", "Result"], rows)
 
 
+def own_variation() -> None:
+    def bowl(x: Any, rng: Any = None) -> Any:
+        return -x @ x, x
+
+    def gaussian(solutions: Any, rng: Any) -> Any:
+        return solutions[rng.integers(len(solutions))] + rng.normal(0, 0.1, 2)
+
+    cheap: Any = bdma.Domain(lambda x: bowl(x), bounds=(-5, 5))
+    cheap.landscape, cheap.behavior_dimensions = bowl, 2  # for the peer
+    ours = {"A Gaussian step in Python": gaussian, "IsoLine": bdma.IsoLine()}
+    rows, job = [], partial(bdma.run, bdma.DNS(), cheap, iterations=980)
+    for label, variation in (ours | {"MultiScale": bdma.MultiScale()}).items():
+        peer = partial(peers.pyribs_loop, cheap, 1000, iso_line=label == "IsoLine")
+        calls = {"ours": partial(job, variation=variation), "pyribs": peer}
+        t = in_turns({name: partial(seconds, call) for name, call in calls.items()})
+        cells = [f"{t[name] * 1e3:.0f} µs" for name in t]
+        rows.append([label, *cells, f"{t['pyribs'] / t['ours']:.1f}×"])
+    show("A variation of your own", ["Variation", "Ours", "pyribs", "Ratio"], rows)
+
+
 def large_selection() -> None:
     def ours(f: Any, b: Any, w: float) -> float:
         return seconds(lambda: bdma.BDMA2(w=w).select(f, b, 1000, seed=0))
@@ -159,10 +179,13 @@ print(time.perf_counter() - start, open("/proc/self/status").read().split("VmHWM
 def growth() -> None:
     many = "bdma.experiment(bdma.BDMA2(), bdma.FourPeaks(), workers=1, cache=False, progress=False"
     one = "bdma.run(bdma.%s(), bdma.FourPeaks(), iterations={})"
+    varied = "bdma.run(bdma.DNS(), bdma.FourPeaks(), iterations={}, variation=%s)"
     tasks = {
         "BDMA-2, iterations": (one % "BDMA2", 200_000),
         "BDMA-2, runs": (many + ", runs={})", 20),
         "Novelty, iterations": (one % "Novelty", 50_000),
+        "A variation in Python, iterations": (varied % "lambda x, r: r.normal(x[0])", 5000),
+        "MultiScale, iterations": (varied % "bdma.MultiScale()", 5000),
     }
     rows = []
     for label, (code, n) in tasks.items():
@@ -195,7 +218,7 @@ def first_result() -> None:
 
 
 def lines() -> None:
-    layers = "core", "fast", "order", "algorithms", "domains", "search", "experiments"
+    layers = "core", "fast", "order", "algorithms", "domains", "variations", "search", "experiments"
     folders = [f"bdma_lib/{name}" for name in layers]
     rows = [
         [folder, f"{sum(f.read_bytes().count(10) for f in (ROOT / folder).rglob('*.py')):,}"]
@@ -206,7 +229,7 @@ def lines() -> None:
 
 if __name__ == "__main__":
     os.environ["BDMA_ACCELERATE"] = "always"
-    sections = one_iteration, own_function, large_selection, large_archives, ranks_and_thinning
-    for section in *sections, growth, first_result, lines, tricks:
+    sections = one_iteration, own_function, own_variation, large_selection, large_archives
+    for section in *sections, ranks_and_thinning, growth, first_result, lines, tricks:
         if section.__name__ in sys.argv[1:] or not sys.argv[1:]:
             section()

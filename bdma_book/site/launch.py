@@ -9,7 +9,7 @@ from bdma_course.handout import WHEEL
 BRANCH = "colab"  # Colab opens only what is on GitHub, so the workflow pushes these copies there
 
 # A sign in the code, the module that it needs, and that module's package. Colab has all but the
-# last two. pip leaves alone what is there, so none of Colab's own versions is replaced.
+# last three. pip leaves alone what is there, so none of Colab's own versions is replaced.
 NEEDS = [
     ("bdma_book", "seaborn", "seaborn"),
     ("bdma_book", "yaml", "pyyaml"),
@@ -17,6 +17,7 @@ NEEDS = [
     ("import answer", "mistune", "mistune"),
     ("read_table", "openpyxl", "openpyxl"),
     ("z3|import .*(theory|findings)", "z3", "z3-solver"),
+    ("niching", "ioh", "ioh"),
     ("ribs", "ribs", "ribs[visualize]"),
 ]
 INSTALL = """\
