@@ -1,10 +1,11 @@
-"""ScaleFree against seven rivals on our own 24 tasks, by best fitness and with the paper's breeding.
+"""ScaleFree against seven rivals on our own 24 tasks, by best fitness, with the paper's breeding.
 
     python benchmarks/own_tasks.py
 
-Sixteen tasks shaped ScaleFree, and eight were held out. The rule and this analysis were fixed before
-those were run. The aims were the best mean rank among the untuned rules, a mean rank within noise of
-the best tuned rival's, and the last rank on no task. It takes some minutes, and the runs are cached.
+Sixteen tasks shaped ScaleFree, and eight were held out. The rule and this analysis were fixed
+before those were run. The aims were the best mean rank among the untuned rules, a mean rank within
+noise of the best tuned rival's, and the last rank on no task. This is the second rule to be tested:
+the first lost to a tuned BDMA-2a on eight of the sixteen, which were then held out.
 """
 
 import argparse

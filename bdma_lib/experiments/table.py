@@ -1,7 +1,7 @@
 """Every algorithm on every domain, many times, as one table."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -51,8 +51,8 @@ def experiment(
     Args:
         algorithms, domains: One, a list, or a dict whose keys are the labels to use.
         runs: How many runs each pairing gets.
-        iterations, population_size, mutation_rate, samples: As in `run`.
-        variation, initial, batch_size: Likewise.
+        iterations, population_size, mutation_rate, variation, initial, batch_size, samples:
+            As in `run`.
         seed: A run's seed comes from this and the run's number, and from nothing else.
         workers: How many cores to use. The default is all.
         executor: A `concurrent.futures` executor or a Dask client to use instead.
@@ -74,9 +74,8 @@ def experiment(
     workers = joblib.cpu_count() if workers is None else checks.whole("workers", workers, 1)
     executor = parallel.as_executor(executor)
     settings: dict[str, Any] = {"iterations": iterations, "population_size": population_size}
-    settings |= {"mutation_rate": mutation_rate, "samples": samples, "variation": variation}
-    settings["initial"] = list(initial) if isinstance(initial, Iterator) else initial
-    batch_size = checks.whole("batch_size", batch_size, 1)
+    settings |= {"mutation_rate": mutation_rate, "samples": samples}
+    settings |= {"variation": variation, "initial": initial}
     cells = []
     for domain_label, domain in domains.items():
         for algorithm_label, algorithm in algorithms.items():
@@ -84,8 +83,8 @@ def experiment(
             births = int(samples_at.when[-1])
             seconds = seconds_to_run(search.state, domain, births) if batch_size == 1 else 0
             job = algorithm, domain, settings | {"batch_size": batch_size}, measure
-            labels = algorithm_label, domain_label
-            cells.append(Cell(labels, job, store.folder_for(job, cache), seconds))
+            folder = store.folder_for(job, cache)
+            cells.append(Cell((algorithm_label, domain_label), job, folder, seconds))
 
     seeds = [run_seed(seed, i) for i in range(runs if cells else 0)]
     part = "history" if history else "final"

@@ -18,11 +18,9 @@ STRIDE = 0.2  # seconds between returns to Python, for Ctrl-C and the progress b
 
 def seconds_to_run(state: State, domain: Any, births: int) -> float:
     """Roughly how long the plain loop takes, or 0 if the compiled one cannot stand in for it."""
-    if state.variation is not None:
-        return 0
     rule = state.algorithm
     has_our_select = getattr(type(rule), "select", None) is Rule.select
-    if not has_our_select or rule.grows != hasattr(rule, "bin_size"):
+    if state.variation is not None or not has_our_select or rule.grows != hasattr(rule, "bin_size"):
         return 0
     n, m = min(state.founders, state.size), getattr(domain, "behavior_dimensions", 1)
     selecting = seconds_to_select(rule, n + 1, int(births * state.p_add / 2), m, n)

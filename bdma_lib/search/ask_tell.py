@@ -24,8 +24,7 @@ class Search:
     """Ask for solutions, evaluate them as you like, and tell the results.
 
     The first `population_size` solutions are random; later ones are children of the survivors.
-    Any `initial` ones come first. Without those, asking for `batch_size` at a time gives exactly
-    what `run` gives.
+    Without `initial`, asking for `batch_size` at a time gives exactly what `run` gives.
 
     Args:
         algorithm: The ranking rule.
@@ -68,8 +67,8 @@ class Search:
             judge_steps(genes)
         else:
             check_variation(variation, genes, rate)
-        is_users = variation is not None and not digest.is_ours(variation)
-        self.state.start_from(first_ones(initial, genes, is_users and callable(variation)))
+        is_users = callable(variation) and not digest.is_ours(variation)
+        self.state.start_from(first_ones(initial, genes, is_users))
 
     def ask(self, n: int = 1) -> Any:
         """Return n new solutions, shape (n, dimensions). They are `pending` until they are told."""

@@ -95,10 +95,9 @@ class Trial:
         """A failure that is to be skipped comes back as its description."""
         if self.is_vectorized:
             return self.batch(x[None], rng)[0]
+        given = copied(x)
         try:
-            answer = (
-                self.function(copied(x), rng=rng) if self.is_noisy else self.function(copied(x))
-            )
+            answer = self.function(given, rng=rng) if self.is_noisy else self.function(given)
         except Exception as error:
             if self.skips:
                 return f"{error!r} for x = {text(x)}"
@@ -131,12 +130,9 @@ class Trial:
             if len(outcomes := outcomes_of(fitness, behaviors, self.skips)) != len(rows):
                 raise ValueError(f"got {len(outcomes)} results")
         except (TypeError, ValueError, OverflowError) as error:
-            raise ValueError(
-                f"{self.name} is vectorized, so it must return a finite (fitness, behaviors) with "
-                f"{len(rows)} rows each, one for each solution: {error}"
-            ) from None
-        failed = "no finite result for x = {}".format
-        return [failed(text(x)) if each is FAILED else each for x, each in zip(rows, outcomes)]
+            wanted = f"a finite (fitness, behaviors) with {len(rows)} rows each"
+            raise ValueError(f"{self.name} (vectorized) must return {wanted}: {error}") from None
+        return [f"failed at x = {text(x)}" if o is FAILED else o for x, o in zip(rows, outcomes)]
 
 
 class Evaluator:

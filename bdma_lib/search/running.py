@@ -34,8 +34,7 @@ class Result:
     Attributes:
         best_fitness: The best of all solutions evaluated, survivors or not.
         best_solution: That solution, shape (dimensions,), or of the kind given as `initial`.
-        solutions: The final population, shape (n, dimensions). Objects come as a list, unless they
-            are arrays of one shape and type.
+        solutions: The final population, shape (n, dimensions), or a list of that kind.
         fitness: Its fitness, shape (n,).
         behaviors: Its behaviors, shape (n, m).
         evaluations: How many solutions were evaluated, the first population included.

@@ -2,7 +2,7 @@
 
 import copy
 import pickle
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Collection, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,8 @@ def first_ones(initial: Any, genes: Genes, may_be_objects: bool) -> Any:
     low, high = genes.low, genes.high
     if initial is not None and may_be_objects:
         given = objects("initial", initial)
-        is_single = len(given) == len(low) and all(isinstance(x, float) for x in given)
-        if not (is_single or all(_is_vector(x, len(low)) for x in given)):
+        if not (_is_vector(initial, len(low)) or all(_is_vector(x, len(low)) for x in given)):
             return given
-        initial = given.tolist()
     known = checks.solutions("initial", [] if initial is None else initial, len(low))
     if len(outside := np.argwhere((known < low) | (known > high))):
         row, gene = outside[0]
@@ -37,34 +35,35 @@ def _is_vector(x: Any, genes: int) -> bool:
 
 def objects(name: str, values: Any) -> Any:
     """An array of copies, into which NumPy has not looked."""
-    if isinstance(values, str | bytes | Mapping | Set) or not np.iterable(values):
+    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Collection):
         raise ValueError(f"{name} must be a list of solutions, got {values!r}")
     rows = values.to_numpy() if hasattr(values, "to_numpy") else values  # or a table gives labels
     return np.fromiter(map(copied, rows), dtype=object)
 
 
+def _is_numeric(x: Any) -> bool:
+    return type(x) is np.ndarray and x.dtype != object
+
+
 def copied(x: Any) -> Any:
-    return x.copy() if type(x) is np.ndarray and x.dtype != object else copy.deepcopy(x)
+    return x.copy() if _is_numeric(x) else copy.deepcopy(x)
 
 
 def handed_out(rows: Any) -> Any:
     """Copies for the user: one array if they are arrays that stack, and otherwise a list."""
     if rows.dtype != object:
         return rows.copy()
-    return np.stack(rows) if _stack(rows) else [copied(x) for x in rows]
+    return np.stack(rows) if is_stackable(rows) else [copied(x) for x in rows]
 
 
-def _stack(rows: Any) -> bool:
-    is_numeric = all(type(x) is np.ndarray and x.dtype != object for x in rows)
-    return is_numeric and len({(x.shape, x.dtype) for x in rows}) == 1
-
-
-def as_parents(rows: Any) -> Any:
-    """Like `handed_out`, but an object is copied only if the variation looks at it."""
-    return handed_out(rows) if rows.dtype != object or _stack(rows) else Parents(rows)
+def is_stackable(rows: Any) -> bool:
+    kinds = ((x.shape, x.dtype) if _is_numeric(x) else None for x in rows)
+    return rows.dtype != object or (len(found := set(kinds)) == 1 and None not in found)
 
 
 class Parents(Sequence[Any]):
+    """The survivors as a variation sees them. Each is copied when it is first looked at."""
+
     def __init__(self, rows: Any) -> None:
         self.rows, self.is_copy = rows.copy(), np.zeros(len(rows), dtype=bool)
 
@@ -83,10 +82,8 @@ class Parents(Sequence[Any]):
 
 def key(x: Any) -> bytes | str:
     """The same for a solution and its copies."""
-    if type(x) is np.ndarray and x.dtype != object:
-        return x.tobytes()
     try:
-        return pickle.dumps(copied(x))
+        return x.tobytes() if _is_numeric(x) else pickle.dumps(copied(x))
     except (pickle.PicklingError, AttributeError, TypeError):  # such as a tree that holds a lambda
         return repr(x)
 

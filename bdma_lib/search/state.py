@@ -32,20 +32,16 @@ class State(evolve.Population):
         self.algorithm, self.genes, self.mutation_rate = algorithm, genes, mutation_rate
         if getattr(algorithm, "grows", False) and not self.setting("capped", False):
             self.size = NO_LIMIT
-        self.solutions, self.pending = np.empty((0, len(genes.low))), Pending()
-        self.best_fitness = -math.inf
-        self.best_solution: Any = np.full(len(genes.low), math.nan)
-        self.failures = 0
+        self.pending, self.best_fitness, self.failures = Pending(), -math.inf, 0
         self.variation: Any = None  # which means the paper's breeding
-        self.initial, self.initial_used = self.solutions, 0
         self.steps: Steps = {}  # what MultiScale has learned
+        self.start_from(np.empty((0, len(genes.low))))
         self._start_afresh()
 
     def start_from(self, initial: Any) -> None:
-        self.initial, self.solutions = initial, initial[:0]
+        self.initial, self.initial_used, self.solutions = initial, 0, initial[:0]
         self.founders = max(self.founders, len(initial))
-        if initial.dtype == object:
-            self.best_solution = None
+        self.best_solution = None if initial.dtype == object else np.full(initial.shape[1], np.nan)
 
     def _start_afresh(self) -> None:
         """Set what a checkpoint does not hold."""
@@ -61,17 +57,16 @@ class State(evolve.Population):
     def breed(self, n: int) -> Any:
         """Return n new solutions: the initial ones, then founders, and then children."""
         known = self.initial[self.initial_used :][:n]
-        founder: Any = partial(evolve.founder, self.genes)
         child: Any = partial(evolve.child, self.genes, self.mutation_rate)
         if isinstance(self.variation, MultiScale):
             child = self.variation.breeder(self, self.genes, self.steps, self.pending.rows)
         elif self.variation is not None:
             child = partial(child_by, self.variation, self.genes)
-        if known.dtype == object:  # we cannot draw those at random, so we vary the initial ones
-            founder = partial(child, self.initial)
+        is_object = known.dtype == object  # those cannot be drawn, so we vary the initial ones
+        founder = partial(child, self.initial) if is_object else partial(evolve.founder, self.genes)
         new = [*known, *evolve.offspring(self, founder, child, n - len(known))]
         self.initial_used += len(known)
-        return np.fromiter(new, dtype=object) if known.dtype == object else np.array(new)
+        return np.fromiter(new, dtype=object) if is_object else np.array(new)
 
     def select(self, c: Candidates, keep: int) -> Integers:
         """Ask the algorithm who survives. It sees the candidates by age."""

@@ -1,42 +1,39 @@
 """Calling a variation, which may be the user's and may go wrong."""
 
+import contextlib
 import inspect
+import warnings
 from typing import Any
 
 import numpy as np
 
 from bdma_lib import checks
 from bdma_lib.core.evolve import Genes
-from bdma_lib.search.solutions import Parents, as_parents, copied
+from bdma_lib.search.solutions import Parents, copied, handed_out, is_stackable
 from bdma_lib.settings import label
 from bdma_lib.variations.multi_scale import MultiScale
 
+NO_CLIPPING = "Children are clipped only if `initial` holds vectors of floats."
 
-def check_variation(variation: Any, genes: Genes, mutation_rate: float) -> None:
+
+def check_variation(variation: Any, genes: Genes, rate: float) -> None:
+    if rate != 1:
+        raise ValueError(f"mutation_rate={rate} is for the paper's breeding, not for a variation")
     if isinstance(variation, MultiScale):
         checks.array("For MultiScale, bounds", np.column_stack([genes.low, genes.high]))
-    elif isinstance(variation, type) or not callable(variation) or not _takes_two(variation):
-        raise ValueError(
-            "variation must be a function of (solutions, rng) that returns one child, or an "
-            f"object such as bdma.MultiScale(), got {variation!r}"
-        )
-    if mutation_rate != 1:
-        raise ValueError(
-            f"mutation_rate={mutation_rate} is for the paper's breeding, which variation= replaces"
-        )
-
-
-def _takes_two(function: Any) -> bool:
+        return
     try:
-        inspect.signature(function).bind("solutions", "rng")
-    except (TypeError, ValueError) as error:
-        return isinstance(error, ValueError)  # a function written in C may have no signature
-    return True
+        with contextlib.suppress(ValueError):  # a function written in C may have no signature
+            inspect.signature(variation).bind("solutions", "rng")
+    except TypeError:
+        wanted = "a function of (solutions, rng), or an object such as bdma.MultiScale()"
+        raise ValueError(f"variation must be {wanted}, got {variation!r}") from None
 
 
 def child_by(variation: Any, genes: Genes, parents: Any, rng: np.random.Generator) -> Any:
     """The variation sees copies, and its child is copied, so it cannot harm a survivor."""
-    name, given = getattr(variation, "__name__", None) or label(variation), as_parents(parents)
+    name = getattr(variation, "__name__", None) or label(variation)
+    given = handed_out(parents) if is_stackable(parents) else Parents(parents)
     try:
         x = copied(variation(given, rng))
     except Exception as error:
@@ -46,6 +43,9 @@ def child_by(variation: Any, genes: Genes, parents: Any, rng: np.random.Generato
         is_batch = isinstance(given, np.ndarray) and getattr(x, "ndim", 0) == given.ndim
         if x is None or is_batch or isinstance(x, Parents):
             raise ValueError(f"the variation {name} must return one child, got {x!r}")
+        is_like_genes = isinstance(x, np.ndarray) and x.shape == genes.low.shape
+        if is_like_genes and x.dtype.kind in "iuf" and ((x < genes.low) | (x > genes.high)).any():
+            warnings.warn(f"{name} left the bounds. {NO_CLIPPING}", stacklevel=1)
         return x
     try:
         if (vector := np.atleast_1d(checks.array("it", x))).shape != genes.low.shape:

@@ -13,8 +13,6 @@ from bdma_lib.settings import Settings
 class IsoLine(Settings):
     """Add Gaussian noise to a parent, and a Gaussian step along its line to another survivor.
 
-    As in pyribs, the two are drawn independently, and so may be the same.
-
     Args:
         sigma: The deviation of the noise, in the genes' own units.
         line_sigma: The deviation of the step, as a share of the way to the other.
@@ -24,8 +22,8 @@ class IsoLine(Settings):
     line_sigma: float = 0.2
 
     def __post_init__(self) -> None:
-        self._set(sigma=checks.number("sigma", self.sigma, 0))
-        self._set(line_sigma=checks.number("line_sigma", self.line_sigma, 0))
+        checks.number("sigma", self.sigma, 0)
+        checks.number("line_sigma", self.line_sigma, 0)
 
     def __call__(self, solutions: Floats, rng: np.random.Generator) -> Floats:
         x, other = (np.asarray(solutions[rng.integers(len(solutions))]) for _ in range(2))

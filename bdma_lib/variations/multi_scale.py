@@ -8,7 +8,6 @@ import numpy as np
 
 from bdma_lib.checks import Floats
 from bdma_lib.core.evolve import Genes, Population
-from bdma_lib.settings import Settings
 
 FIRST, FINEST = 0.1, 1e-16  # step sizes, as shares of each gene's range
 GROW, PATIENCE = 1.4, 12  # one surviving child makes up for so many that are lost
@@ -18,7 +17,7 @@ Steps = dict[bytes, tuple[float, float]]  # for a solution: its step size, and i
 
 
 @dataclass(frozen=True)
-class MultiScale(Settings):
+class MultiScale:
     """Breed with no step size to set, whatever the units of the genes. It needs finite bounds.
 
     A child inherits a larger step than it was made with, and its parent's step shrinks. So a

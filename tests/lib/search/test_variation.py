@@ -165,6 +165,14 @@ def test_vectors_of_reals_are_clipped_to_the_bounds(initial):
     assert [-5, 5] in result.solutions[:, :2].tolist()
 
 
+def test_other_solutions_are_not_clipped_and_a_warning_says_so():
+    with pytest.warns(UserWarning, match="nudge left the bounds.*vectors of floats"):
+        result = bdma.run(
+            bdma.Novelty(), BOWL, variation=nudge, initial=[np.full(3, 5)], iterations=9
+        )
+    assert result.solutions.max() > 5
+
+
 @pytest.mark.parametrize("initial", [None, [np.arange(3)]], ids=["vectors", "objects"])
 @pytest.mark.parametrize("wrong", [lambda s: None, lambda s: s, lambda s: 1 / 0])
 def test_a_variation_that_goes_wrong_is_named_and_the_search_is_kept(initial, wrong):
@@ -309,7 +317,7 @@ def test_a_vectorized_function_may_fail_in_some_rows_and_be_noisy():
     "function", [lambda x: (0.0, x), lambda x: (x[1:, 0], x[1:]), lambda x: x[:, 0], lambda x: None]
 )
 def test_a_vectorized_function_must_answer_for_each_solution(function):
-    with pytest.raises(ValueError, match="is vectorized, so it must .* 5 rows") as caught:
+    with pytest.raises(ValueError, match=r"\(vectorized\) must .* 5 rows") as caught:
         bdma.run(RULE, bdma.Domain(function, vectorized=True), batch_size=5)
     assert len(caught.value.search.pending) == 5
 
