@@ -50,7 +50,7 @@ def strides(
     arrays = history.when, history.rows, history.bins, history.best_in_bin
     settings, breeding = settings_of(state.algorithm), (state.genes, state.mutation_rate)
     while True:
-        best = np.append(state.best_fitness, state.best_solution)
+        best = np.append(state.best_fitness, np.asarray(state.best_solution))
         log = compiled.loop.Log(*arrays, target, best, np.array([history.written, state.failures]))
         start, stop = time.perf_counter(), min(state.births + stride, births)
         try:
