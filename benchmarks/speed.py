@@ -184,8 +184,8 @@ def growth() -> None:
         "BDMA-2, iterations": (one % "BDMA2", 200_000),
         "BDMA-2, runs": (many + ", runs={})", 20),
         "Novelty, iterations": (one % "Novelty", 50_000),
-        "A variation in Python, iterations": (varied % "lambda x, r: r.normal(x[0])", 5000),
-        "MultiScale, iterations": (varied % "bdma.MultiScale()", 5000),
+        "A variation in Python, iterations": (varied % "lambda x, r: r.normal(x[0])", 2000),
+        "MultiScale, iterations": (varied % "bdma.MultiScale()", 2000),
     }
     rows = []
     for label, (code, n) in tasks.items():
