@@ -30,8 +30,7 @@ class Domain:
         name: The label in tables. The default is the function's name.
         skip_failures: Count an evaluation that raises, or that gives NaN, infinity or None, and go
             on without it.
-        vectorized: `evaluate` takes a batch of `run`'s `batch_size`, shape (n, dimensions), and
-            returns fitness of shape (n,) and behaviors of shape (n, m) or (n,).
+        vectorized: `evaluate` takes a batch of n solutions, and returns n of fitness and behavior.
     """
 
     skip_failures = vectorized = False

@@ -80,8 +80,8 @@ def experiment(
     for domain_label, domain in domains.items():
         for algorithm_label, algorithm in algorithms.items():
             search, samples_at = prepare(algorithm, domain, seed=0, **settings)
-            births = int(samples_at.when[-1])
-            seconds = seconds_to_run(search.state, domain, births) if batch_size == 1 else 0
+            births, is_usual = int(samples_at.when[-1]), batch_size == 1 and variation is None
+            seconds = seconds_to_run(search.state, domain, births) if is_usual else 0
             job = algorithm, domain, settings | {"batch_size": batch_size}, measure
             folder = store.folder_for(job, cache)
             cells.append(Cell((algorithm_label, domain_label), job, folder, seconds))

@@ -60,7 +60,7 @@ def survivors(given: dict[str, Any], c: Candidates, keep: int, settled: int) -> 
 def evolve(
     p: Population,
     given: dict[str, Any],
-    breeding: tuple[Genes, float],
+    breeding: tuple[Genes, float, Any],  # the last is a variation, or None
     landscape: tuple[Any, Floats, Floats],
     log: loop.Log,
     stop: int,
@@ -72,8 +72,12 @@ def evolve(
     held = p.solutions, p.fitness, p.behaviors, p.born
     members = tuple(np.resize(array, (room, *array.shape[1:])) for array in held)
     settings = _settings(given | {"p_add": p.p_add}, room + len(shelf.fitness))
-    plan = *breeding, p.founders, p.size, stop
     counts = np.array([n, a, p.births, p.tie_seed])
+
+    def vary() -> None:
+        members[0][counts[0]] = breeding[2](members[0][: counts[0]], p.rng)
+
+    plan = *breeding[:2], id(vary) if breeding[2] else 0, p.founders, p.size, stop
     try:
         loop.evolve(
             settings, landscapes.by_address(*landscape), plan, members, shelf, log, counts, p.rng

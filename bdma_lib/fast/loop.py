@@ -11,7 +11,7 @@ from bdma_lib.core.rules import bin_of
 from bdma_lib.fast import neighbors
 from bdma_lib.fast.bdma2 import adapted_w
 from bdma_lib.fast.choosing import Flags, Ties
-from bdma_lib.fast.compiler import call_landscape, inline, kernel, step, sweep
+from bdma_lib.fast.compiler import call_landscape, call_python, inline, kernel, step, sweep
 from bdma_lib.fast.distances import Space, copy, enter, row_of, space_of
 from bdma_lib.fast.landscapes import Landscape
 from bdma_lib.fast.neighbors import Neighbors, Shelf, disturb
@@ -19,7 +19,7 @@ from bdma_lib.fast.rules import select
 from bdma_lib.fast.workspace import Rule, Settings, measures, new_workspace
 
 Members = tuple[Floats, Floats, Floats, Integers]  # solutions, fitness, behaviors and born
-Plan = tuple[Genes, float, int, int, int]
+Plan = tuple[Genes, float, int, int, int, int]
 
 step(child)
 step(founder)
@@ -54,7 +54,7 @@ def evolve(
     `counts` is up to date after each birth, since the next evaluation may raise.
     """
     (solutions, f, behaviors, born), (n, archived, births, tie_seed) = members, counts
-    genes, mutation_rate, founders, keep, stop = plan
+    genes, mutation_rate, variation, founders, keep, stop = plan
     space = space_of(behaviors[:0], len(f), settings.metric, measures(settings))
     known, work = neighbors.no_neighbors(len(f), settings.k), new_workspace(settings.k, len(f))
     for i in range(n):
@@ -65,6 +65,9 @@ def evolve(
             return
         if births < founders:
             x = founder(genes, rng)
+        elif variation:  # the `id` of a Python function that writes its child into the free row
+            call_python(variation)  # type: ignore[call-arg]
+            x = solutions[n].copy()
         else:
             x = child(genes, mutation_rate, solutions[:n], rng)
         address, table, numbers = landscape

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from bdma_lib.search.evaluation import Evaluator
 from bdma_lib.search.history import History
 from bdma_lib.search.pending import Pending
 from bdma_lib.search.state import State
+from bdma_lib.search.variation import child_by
+from bdma_lib.variations.multi_scale import MultiScale
 
 STRIDE = 0.2  # seconds between returns to Python, for Ctrl-C and the progress bar
 
@@ -20,7 +23,8 @@ def seconds_to_run(state: State, domain: Any, births: int) -> float:
     """Roughly how long the plain loop takes, or 0 if the compiled one cannot stand in for it."""
     rule = state.algorithm
     has_our_select = getattr(type(rule), "select", None) is Rule.select
-    if state.variation is not None or not has_our_select or rule.grows != hasattr(rule, "bin_size"):
+    is_plain = isinstance(state.variation, MultiScale) or state.initial.dtype == object
+    if is_plain or not has_our_select or rule.grows != hasattr(rule, "bin_size"):
         return 0
     n, m = min(state.founders, state.size), getattr(domain, "behavior_dimensions", 1)
     selecting = seconds_to_select(rule, n + 1, int(births * state.p_add / 2), m, n)
@@ -48,7 +52,8 @@ def strides(
     else:
         landscape, stride = compiled.landscapes.in_python(in_python, row), 1
     arrays = history.when, history.rows, history.bins, history.best_in_bin
-    settings, breeding = settings_of(state.algorithm), (state.genes, state.mutation_rate)
+    vary = None if state.variation is None else partial(child_by, state.variation, state.genes)
+    settings, breeding = settings_of(state.algorithm), (state.genes, state.mutation_rate, vary)
     while True:
         best = np.append(state.best_fitness, np.asarray(state.best_solution))
         log = compiled.loop.Log(*arrays, target, best, np.array([history.written, state.failures]))

@@ -96,14 +96,12 @@ def run(
         iterations: How many children to breed. The first population is extra.
         population_size: How many solutions survive each selection.
         seed: The same seed gives the same run.
-        mutation_rate: The chance that each gene of a child gets Gaussian noise. Below 1, some
-            children repeat a parent, and are evaluated all the same.
+        mutation_rate: The chance that each gene of a child gets Gaussian noise.
         samples: The history has this many evenly spaced rows, and one for iteration 0.
         variation: How to breed: `MultiScale()`, `IsoLine()`, or any function `(solutions, rng)`
             from the survivors to one child. The default is the paper's crossover and mutation.
-        initial: Known solutions to start from, shape (n, dimensions). Random ones fill up the
-            population. If they are too many, the algorithm chooses among them. With a variation
-            of your own, they may be objects of any kind, whose children fill up the population.
+        initial: Solutions to start from: shape (n, dimensions), or any objects that your variation
+            takes. New ones fill up the population. Of too many, the algorithm chooses.
         target: Stop after the batch in which a fitness reaches this.
         batch_size: How many children are bred and evaluated between two selections.
         executor: A `concurrent.futures` executor or a Dask client that evaluates each batch. The

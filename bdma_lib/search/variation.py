@@ -13,8 +13,6 @@ from bdma_lib.search.solutions import Parents, copied, handed_out, is_stackable
 from bdma_lib.settings import label
 from bdma_lib.variations.multi_scale import MultiScale
 
-NO_CLIPPING = "Children are clipped only if `initial` holds vectors of floats."
-
 
 def check_variation(variation: Any, genes: Genes, rate: float) -> None:
     if rate != 1:
@@ -45,14 +43,15 @@ def child_by(variation: Any, genes: Genes, parents: Any, rng: np.random.Generato
             raise ValueError(f"the variation {name} must return one child, got {x!r}")
         is_like_genes = isinstance(x, np.ndarray) and x.shape == genes.low.shape
         if is_like_genes and x.dtype.kind in "iuf" and ((x < genes.low) | (x > genes.high)).any():
-            warnings.warn(f"{name} left the bounds. {NO_CLIPPING}", stacklevel=1)
+            warnings.warn(
+                f"{name} left the bounds, which clip only vectors of floats", stacklevel=1
+            )
         return x
     try:
         if (vector := np.atleast_1d(checks.array("it", x))).shape != genes.low.shape:
             raise ValueError(f"its shape is {vector.shape}")
     except ValueError as error:
-        raise ValueError(
-            f"the variation {name} must return one child of shape {genes.low.shape}, got {x!r}: "
-            f"{error}. For solutions of another kind, give some as initial=[...]."
-        ) from None
+        wanted = f"the variation {name} must return one child of shape {genes.low.shape}"
+        advice = "For solutions of another kind, give some as initial=[...]."
+        raise ValueError(f"{wanted}, got {x!r}: {error}. {advice}") from None
     return np.minimum(np.maximum(vector, genes.low), genes.high)

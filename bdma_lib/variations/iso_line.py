@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from bdma_lib import checks
-from bdma_lib.checks import Floats
-from bdma_lib.settings import Settings
 
 
 @dataclass(frozen=True, kw_only=True)
-class IsoLine(Settings):
+class IsoLine:
     """Add Gaussian noise to a parent, and a Gaussian step along its line to another survivor.
 
     Args:
@@ -25,6 +23,6 @@ class IsoLine(Settings):
         checks.number("sigma", self.sigma, 0)
         checks.number("line_sigma", self.line_sigma, 0)
 
-    def __call__(self, solutions: Floats, rng: np.random.Generator) -> Floats:
+    def __call__(self, solutions: checks.Floats, rng: np.random.Generator) -> checks.Floats:
         x, other = (np.asarray(solutions[rng.integers(len(solutions))]) for _ in range(2))
         return x + rng.normal(0, self.sigma, x.shape) + rng.normal(0, self.line_sigma) * (other - x)

@@ -12,7 +12,6 @@ from bdma_lib.core.evolve import Genes, Population
 FIRST, FINEST = 0.1, 1e-16  # step sizes, as shares of each gene's range
 GROW, PATIENCE = 1.4, 12  # one surviving child makes up for so many that are lost
 LEAPS, CROSSED = 0.35, 0.1  # shares of all children
-
 Steps = dict[bytes, tuple[float, float]]  # for a solution: its step size, and its parent's fitness
 
 
@@ -42,7 +41,6 @@ class MultiScale:
         climbers = np.cumsum(is_climbing * room / (is_climbing.cumsum() + 5) ** 1.5)
         leapers = np.cumsum(room / (np.arange(len(x)) + 5))
         leaps, scale = LEAPS if is_climbing.any() else 1, width / math.sqrt(len(width))
-        mirrors = 2 * genes.low, 2 * genes.high
 
         def child(_: Floats, rng: np.random.Generator) -> Floats:
             kind = rng.random()
@@ -57,8 +55,8 @@ class MultiScale:
             if kind < CROSSED:
                 start = np.where(rng.random(len(start)) < 0.5, start, x[draw(leapers, rng)])
             new = start + step * scale * rng.standard_normal(len(start))
-            new = np.maximum(new, mirrors[0] - new)  # it bounces off the bounds
-            new = np.maximum(np.minimum(new, mirrors[1] - new), genes.low)
+            new = np.maximum(new, 2 * genes.low - new)  # it bounces off the bounds
+            new = np.maximum(np.minimum(new, 2 * genes.high - new), genes.low)
             steps.setdefault(new.tobytes(), (step * GROW, f[i]))
             return new
 

@@ -175,7 +175,7 @@ def test_other_solutions_are_not_clipped_and_a_warning_says_so():
 
 @pytest.mark.parametrize("initial", [None, [np.arange(3)]], ids=["vectors", "objects"])
 @pytest.mark.parametrize("wrong", [lambda s: None, lambda s: s, lambda s: 1 / 0])
-def test_a_variation_that_goes_wrong_is_named_and_the_search_is_kept(initial, wrong):
+def test_a_variation_that_goes_wrong_is_named_and_the_search_is_kept(initial, wrong, each_way):
     calls = itertools.count()
 
     def fickle(solutions, rng):
@@ -218,6 +218,17 @@ def test_the_accelerator_uses_the_variation(both_ways):
     plain, fast = both_ways(bdma.run, RULE, bdma.FourPeaks(), variation=to_80, iterations=99)
     assert plain.solutions.tolist() == fast.solutions.tolist()
     assert set(fast.solutions.astype(int).ravel()) <= {0, 80} and fast.solutions.max() > 80
+
+
+@pytest.mark.parametrize(
+    "rule", [RULE, bdma.NSLC(p_add=0.5), bdma.MapElites(bin_size=0.1)], ids=str
+)
+@pytest.mark.parametrize("variation", [nudge, bdma.IsoLine(sigma=1), bdma.MultiScale()])
+def test_a_variation_gives_the_same_run_both_ways(rule, variation, both_ways):
+    plain, fast = both_ways(bdma.run, rule, BOWL, variation=variation, iterations=200)
+    assert plain.solutions.tolist() == fast.solutions.tolist() and plain.history.equals(
+        fast.history
+    )
 
 
 def test_the_cache_tells_variations_and_initial_solutions_apart(tmp_path):
