@@ -43,9 +43,7 @@ def child_by(variation: Any, genes: Genes, parents: Any, rng: np.random.Generato
             raise ValueError(f"the variation {name} must return one child, got {x!r}")
         is_like_genes = isinstance(x, np.ndarray) and x.shape == genes.low.shape
         if is_like_genes and x.dtype.kind in "iuf" and ((x < genes.low) | (x > genes.high)).any():
-            warnings.warn(
-                f"{name} left the bounds, which clip only vectors of floats", stacklevel=1
-            )
+            warnings.warn(f"{name} left the bounds; only floats are clipped", stacklevel=1)
         return x
     try:
         if (vector := np.atleast_1d(checks.array("it", x))).shape != genes.low.shape:
