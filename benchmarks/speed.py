@@ -91,7 +91,7 @@ def own_variation() -> None:
     rows, job = [], partial(bdma.run, bdma.DNS(), cheap, iterations=980)
     for label, variation in (ours | {"MultiScale": bdma.MultiScale()}).items():
         peer = partial(peers.pyribs_loop, cheap, 1000, iso_line=label == "IsoLine")
-        calls = {"ours": partial(job, variation=variation), "pyribs": peer}
+        calls: dict[str, Any] = {"ours": partial(job, variation=variation), "pyribs": peer}
         t = in_turns({name: partial(seconds, call) for name, call in calls.items()})
         cells = [f"{t[name] * 1e3:.0f} µs" for name in t]
         rows.append([label, *cells, f"{t['pyribs'] / t['ours']:.1f}×"])

@@ -38,11 +38,11 @@ def test_the_published_results_give_the_competitions_means():
 
 
 def test_the_script_resumes_and_repeats_a_recorded_run(tmp_path):
-    file, method = tmp_path / "runs.csv", "NSLC"
+    file, method = tmp_path / "runs.csv", "DNS"
     pd.DataFrame([[method, 2, 0, *[0] * 5]], columns=pd.read_csv(niching.RUNS).columns).to_csv(
         file, index=False
     )
     script = SOURCES / "benchmarks/cec2013.py"
-    call("python", script, "--file", file, "--methods", method, "--problems", 2, 3)
+    call("python", script, "--file", file, "--methods", method, "--problems", 2, 4)
     kept, new = pd.read_csv(file).values.tolist()
     assert kept[3:] == [0] * 5 and new in pd.read_csv(niching.RUNS).values.tolist()
