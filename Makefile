@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN = .venv/bin
 ARGS ?=
 
-.PHONY: book lab test test-lib lint bench check-pins
+.PHONY: book lab test test-slow test-lib lint bench check-pins
 
 book: .venv/.book
 	$(BIN)/bdma book $(ARGS)
@@ -12,7 +12,10 @@ lab: .venv/.book
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter lab notebooks $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 -m "not slow" $(ARGS)
+
+test-slow: .venv/.dev
+	$(BIN)/pytest -n 2 -m slow $(ARGS)
 
 test-lib: .venv/.dev
 	$(BIN)/pytest -n 2 tests/lib bdma_lib $(ARGS)

@@ -114,8 +114,13 @@ TOO_FEW = (
 NUMBERS = ["p", "p_short", "estimate", "low", "high", "lead"]
 
 
-def judge(table: pd.DataFrame, prefix: str | tuple[str, ...] = "") -> pd.DataFrame:
-    """Test the claims whose names start with `prefix` on a table of runs. One row a part."""
+def judge(
+    table: pd.DataFrame, prefix: str | tuple[str, ...] = "", every_size: bool = True
+) -> pd.DataFrame:
+    """Test the claims whose names start with `prefix` on a table of runs. One row a part.
+
+    Without `every_size`, a claim is narrowed to those of the paper's sizes that the table has.
+    """
     if "found_at" in table:  # a run that never finds all four counts as finding them at its end
         table = table.assign(speed=-table.found_at.clip(upper=paper.ITERATIONS))
     cells = {
@@ -127,10 +132,16 @@ def judge(table: pd.DataFrame, prefix: str | tuple[str, ...] = "") -> pd.DataFra
         {"name": claim.name, "claim": claim.text, "direction": ""} | part
         for claim in CLAIMS
         if claim.name.startswith(prefix)
-        for part in _parts(claim, cells)
+        for part in _parts(claim if every_size else _narrowed(claim, table), cells)
     ]
     parts = pd.DataFrame(rows, columns=["name", "claim", "part", "direction", *NUMBERS, "outcome"])
     return parts.astype(dict.fromkeys(NUMBERS, float))
+
+
+def _narrowed(claim: Claim, table: pd.DataFrame) -> Claim:
+    sizes = set(zip(table.study, table.scale))
+    parts = [p for p in claim.parts if isinstance(p, EveryRun) or p.winner[:2] in sizes]
+    return claim._replace(parts=parts or claim.parts)
 
 
 def _parts(claim: Claim, cells: dict[Any, pd.DataFrame]) -> list[dict[str, Any]]:

@@ -61,8 +61,10 @@ def draw_effects(parts: pd.DataFrame) -> None:
 def draw_sweep(table: pd.DataFrame, column: str, paper_value: float) -> None:
     """The mean `score` within two standard errors at each value of a setting, a line a size."""
     for ax, study in zip(plots.panels(TITLES.values(), sharey=False, height=3), TITLES):
-        own = table[table.study == study]
+        own = table[table.study == study].reset_index(drop=True)
         values, sizes = np.unique(own[column]), own.get("scale", 0 * own.score).map("{:g}".format)
+        if "reading" in own and own.reading.nunique() > 1:
+            sizes += ", " + own.reading
         shades = sns.dark_palette(plots.color("BDMA-2"), sizes.nunique() + 1, reverse=True)[:-1]
         sns.pointplot(
             own,
@@ -72,8 +74,8 @@ def draw_sweep(table: pd.DataFrame, column: str, paper_value: float) -> None:
             palette=shades,
             errorbar=("se", 2),
             linewidth=1.2,
-            markers=["o", "s", "^"],
-            linestyles=["-", "--", ":"],
+            markers=["o", "s", "^"] * sizes.nunique(),
+            linestyles=["-", "--", ":"] * sizes.nunique(),
             legend=sizes.nunique() > 1,
             ax=ax,
         )

@@ -26,7 +26,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "solutions": (15, 100_000),
     **dict.fromkeys(["population_size", "dimensions"], (2, 10**6)),
     **dict.fromkeys(["p_add", "novelty_share", "lsnf_p", "mutation_rate", "shares"], (0, 1)),
-    **dict.fromkeys(["bin_size", "scales"], (1e-9, 1e15)),
+    **dict.fromkeys(["bin_size", "scales", "stretches"], (1e-9, 1e15)),
     **dict.fromkeys(["toe_length", "toe_lengths"], (0.05, 150)),
     **dict.fromkeys(["diagonal_reach", "diagonal_reaches"], (0.01, 1)),
     **dict.fromkeys(["toe_width", "toe_widths"], (0.001, 2)),
@@ -34,6 +34,7 @@ RANGES: dict[str, tuple[float, float]] = {
 ALGORITHMS = [*paper.EIGHT, "DNS", "ScaleFree"]
 CHOICES = {"ties": TIES, "algorithms": ALGORITHMS, "decimal": (".", ","), "radius": RADII}
 PATHS = ("maze", "table")
+MACHINE = ("workers", "scheduler", "output")  # parameters that change no result
 FLAGS = {"true": True, "yes": True, "on": True, "1": True}
 FLAGS |= {"false": False, "no": False, "off": False, "0": False}
 

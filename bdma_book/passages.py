@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from bdma_book import SOURCES
+from bdma_book.parameters import MACHINE
 
-MACHINE = ("workers", "scheduler", "output")  # parameters that change no result
-SAMPLING = ("runs", "seed")  # and those that change only how well we know it
+SAMPLING = ("runs", "seed")  # parameters that change only how well we know a result
 NOTE = "*The book's comment is left out here, since it may not fit a run with these parameters.*"
 
 

@@ -13,10 +13,9 @@ def bar(total: int, done: int, show: bool, unit: str = "run") -> Any:
     return tqdm(
         total=total,
         initial=done,
-        desc=os.environ.get("BDMA_PROGRESS_LABEL"),
         unit=unit,
         file=stream,
-        disable=not show,
+        disable=not show or "BDMA_NO_BARS" in os.environ,
         delay=1 if unit == "run" else 0,  # a single run shows its bar only when asked to
         mininterval=0.3 if stream.isatty() or hasattr(stream, "parent_header") else 5,
         smoothing=0.05,

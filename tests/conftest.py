@@ -25,6 +25,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         group = "site" if "site" in item.fixturenames else item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))
+        if group == "site":
+            item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: (item.path.stem != "test_same_results", item.path.stem not in LONG))
 
 

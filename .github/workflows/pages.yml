@@ -24,7 +24,7 @@ jobs:
         with:
           python-version: "3.12"
       - run: make lint
-      - run: make test
+      - run: make test test-slow
         env:
           BDMA_REQUIRE_BROWSER: "1"
       - run: make book ARGS=--pdf

@@ -1,5 +1,6 @@
 """Building the book: execute the chapters beside a copy of the sources, then make the site."""
 
+import contextlib
 import os
 import shutil
 import subprocess
@@ -14,13 +15,31 @@ from bdma_book import SOURCES, parameters
 from bdma_book.site.config import execution, read_config, write_config
 from bdma_book.site.contents import chapters, docname, pages
 from bdma_book.site.execute import Job, NotebookError, execute
+from bdma_book.site.progress import Progress
 from bdma_book.site.repository import find_repository
 from bdma_book.site.sources import PARTS, copy_sources, find_sources
 
 VERDICT = "09_verdict"
 JUDGED = {"06_four_peaks": "four_peaks", "07_etf": "etf", "08_focused_ackley": "ackley"}
-MACHINE = ("workers", "scheduler", "output")
 PREVIEW = "Preview: built with few runs. Its numbers and verdicts are not the book's."
+
+# For the chapters that do many runs: about how many seconds each takes in a whole build, and which
+# chapters it waits for. The first compiles the accelerator, and the others share their cached runs.
+FIRST = "01_stepping_stones"
+SCHEDULE = {
+    FIRST: (55, []),
+    "06_four_peaks": (60, [FIRST]),
+    "07_etf": (90, [FIRST]),
+    "08_focused_ackley": (120, [FIRST]),
+    VERDICT: (40, list(JUDGED)),
+    "10_sensitivity": (120, [VERDICT]),
+    "11_maze": (80, [FIRST]),
+    "12_quality_diversity": (80, [FIRST]),
+    "13_your_own_problem": (20, [FIRST]),
+    "14_what_matters": (100, [VERDICT]),
+    "15_scale_free": (30, [FIRST]),
+}
+BRIEF, SITE = 10, 30  # seconds for any other chapter, or one of a preview; and for the site
 
 
 def assign(
@@ -74,7 +93,7 @@ def _inherit(assigned: dict[str, dict[str, Any]]) -> None:
         inherited = {
             k: v
             for k, v in assigned.get(chapter, {}).items()
-            if k not in MACHINE and own.get(k) != v
+            if k not in parameters.MACHINE and own.get(k) != v
         }
         if inherited:
             own[study] = inherited | own.get(study, {})
@@ -124,8 +143,8 @@ def build(
     site, stage = output / "html", output / "bdma-stage"
     notebooks, config, notice = chapters(source), read_config(source), PREVIEW if quick else ""
     assigned = assign(notebooks, file, flags, quick)
-    ours = [assigned[n] for n in notebooks if parameters.is_ours(nbformat.read(notebooks[n], 4))]
-    if any("output" in given for given in ours):
+    ours = [name for name in notebooks if parameters.is_ours(nbformat.read(notebooks[name], 4))]
+    if any("output" in assigned[name] for name in ours):
         raise ValueError("The book keeps its results in the site: use --output, not output")
     if site.exists() and any(site.iterdir()) and not (site / ".buildinfo").exists():
         raise ValueError(f"{site} exists and is not a built book; choose another --output")
@@ -134,14 +153,20 @@ def build(
     shutil.rmtree(stage, ignore_errors=True)
     stage.mkdir(parents=True)
     copy_sources(source, stage, parts=None)
-    jobs = []
-    for name in sorted(notebooks, key=lambda name: name == VERDICT):  # it finds its runs cached
-        staged = stage / notebooks[name].relative_to(source)
-        if settings := execution(config, notebooks[name], bool(assigned[name])):
-            jobs.append(Job(notebooks[name], staged, assigned[name], staged.parent, settings))
+    jobs, expected = [], {}
+    for name, path in notebooks.items():
+        staged, (seconds, after) = stage / path.relative_to(source), SCHEDULE.get(name, (BRIEF, []))
+        if settings := execution(config, path, bool(assigned[name])):
+            is_ours = name in ours
+            jobs.append(Job(path, staged, assigned[name], staged.parent, settings, after, is_ours))
+            expected[name] = BRIEF if quick and after else seconds
         else:
             print(f"{name}: not executed, by the book's settings")
-    execute(jobs, at_once=min([2, joblib.cpu_count(), *(g.get("workers") or 2 for g in ours)]))
+    asked = assign(notebooks, file, flags) if quick else assigned  # a preview sets `workers` itself
+    at_once = min([2, joblib.cpu_count(), *(asked[name].get("workers") or 2 for name in ours)])
+    with contextlib.closing(Progress(expected, at_once, SITE)) as progress:
+        execute(jobs, at_once, progress)
+        progress.show({})
     write_config(config, stage, notice)
     _make_site(source, stage, pdf)
     if browser:

@@ -35,20 +35,19 @@ def standing(ties: Ties, i: int) -> int:
 @inline
 def weakest(scores: Floats, ties: Ties) -> int:
     """Return the candidate with the lowest score."""
-    loser, low = 0, math.inf
+    loser, equals, low = 0, 0, math.inf
     for i in range(len(scores)):
         low = least(low, scores[i])
+    for i in range(len(scores)):  # sums can be done several at a time
+        if scores[i] == low:
+            loser, equals = loser + i, equals + 1
+    if equals == 1:
+        return loser
+    loser = -1
     for i in range(len(scores)):
-        if scores[i] == low and (scores[loser] > low or standing(ties, i) < standing(ties, loser)):
+        if scores[i] == low and (loser < 0 or standing(ties, i) < standing(ties, loser)):
             loser = i
     return loser
-
-
-@inline
-def drop_lowest(scores: Floats, count: int, ties: Ties, dropped: Flags) -> None:
-    for _ in range(count):
-        i = weakest(scores, ties)
-        dropped[i], scores[i] = True, SAFE
 
 
 @inline

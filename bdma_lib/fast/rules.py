@@ -5,7 +5,7 @@ import math
 from bdma_lib.checks import Floats, Integers
 from bdma_lib.core.rules import count_explorers, scaled
 from bdma_lib.fast.bdma2 import adapted_w, stepping_stones
-from bdma_lib.fast.choosing import HIGHEST, SAFE, Flags, Ties, drop_lowest, standing
+from bdma_lib.fast.choosing import HIGHEST, SAFE, Flags, Ties, standing, weakest
 from bdma_lib.fast.compiler import inline, step, sweep
 from bdma_lib.fast.distances import Space, copy, row_of
 from bdma_lib.fast.neighbors import STALE, Neighbors, mean_distance, novelty_of, offer_those
@@ -65,7 +65,9 @@ def select(
             lsnf(f, novelty, settings.p, scores)
         else:
             copy(novelty, scores)
-    drop_lowest(scores, excess, ties, work.dropped)
+    for _ in range(excess):
+        i = weakest(scores, ties)
+        work.dropped[i], scores[i] = True, SAFE
 
 
 @sweep

@@ -48,7 +48,7 @@ def strides(
             outcome[1:] = behavior
 
     if is_compilable(domain):
-        landscape, stride = compiled.landscapes.built_in(*domain.formula()), 100
+        landscape, stride = compiled.landscapes.built_in(*domain.formula()), 500
     else:
         landscape, stride = compiled.landscapes.in_python(in_python, row), 1
     arrays = history.when, history.rows, history.bins, history.best_in_bin

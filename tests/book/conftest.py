@@ -25,6 +25,8 @@ def site(tmp_path_factory):
     options = ["--quick", "--pdf"] if chromium() else ["--quick"]
     said = call("bdma", "book", *options, "--output", output, cwd=SOURCES, BDMA_REPOSITORY="")
     assert not re.search("WARNING|ERROR|CRITICAL", said), said
+    assert "15 of 15 chapters left" in said and "making the site" in said
+    assert "run/s" not in said and said.count("is compiling") <= 1
     return output / "html"
 
 

@@ -4,6 +4,7 @@ import io
 import re
 
 import matplotlib.image
+import nbformat
 import pypdf
 import pytest
 
@@ -74,6 +75,8 @@ def test_a_page_is_whole_on_a_phone_in_the_dark_and_by_keyboard(visit, name):
     for width in 375, 390:
         page.set_viewport_size({"width": width, "height": 844})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+    code = page.locator("article .highlight pre:not(.cell_output *):visible")
+    assert code.evaluate_all("all => all.every(e => e.scrollWidth <= e.clientWidth + 1)")
     assert page.get_attribute("html", "data-theme") == "dark" and page.evaluate(FAINT) == []
     page.keyboard.press("Tab")
     assert page.evaluate("document.activeElement.textContent") == "Skip to main content"
@@ -99,13 +102,43 @@ def test_a_page_is_whole_on_a_phone_in_the_dark_and_by_keyboard(visit, name):
     assert not re.search(r"\$|```|\*\*|\\[a-z]{3}|\{[a-z-]+\}|\]\(", page.text_content("article"))
 
 
-def test_search_finds_spooky(visit):
+@pytest.mark.parametrize(
+    "words, title",
+    [
+        ("spooky", "2. Spooky action"),
+        ("spooky action", "2. Spooky action"),
+        ("ETF", "7. ETF"),
+        ("behaviour", "ehavior"),
+    ],
+)
+def test_search_puts_the_chapter_first(visit, words, title):
     page = visit("book/index")
     page.locator(".search-button-field:visible").click()
-    page.keyboard.type("spooky")
+    page.keyboard.type(words)
     page.keyboard.press("Enter")
-    page.locator("ul.search a[href*='02_spooky_action']").first.click()
-    assert "Spooky action" in page.inner_text("article h1")
+    page.locator("ul.search a").first.click()
+    assert title in page.inner_text("article h1")
+
+
+@pytest.mark.parametrize("name", SLIDERS)
+def test_on_a_phone_each_panel_is_seen_with_its_slider(visit, name):
+    page = visit(name, width=390)
+    page.set_viewport_size({"width": 390, "height": 664})
+    for panel in page.locator(".play .plot").all():
+        panel.evaluate("e => e.scrollIntoView({block: 'end', behavior: 'instant'})")
+        slider, box = page.get_by_role("slider").bounding_box(), panel.bounding_box()
+        assert 0 <= slider["y"] < slider["y"] + slider["height"] <= box["y"]
+        middle = [slider["x"] + slider["width"] / 2, slider["y"] + slider["height"] / 2]
+        assert page.evaluate("at => document.elementFromPoint(...at).type", middle) == "range"
+
+
+def test_on_a_phone_claims_have_whole_lines_and_wrapped_code_copies_as_it_is(visit):
+    page = visit("notebooks/09_verdict", width=390)
+    claims = page.locator("table td[data-column=claim]").all()
+    assert len(claims) > 20 and all(claim.bounding_box()["width"] > 300 for claim in claims)
+    chapter = nbformat.read(SOURCES / "notebooks/09_verdict.ipynb", as_version=4)
+    shown = [code.inner_text().strip() for code in page.locator(".cell_input pre:visible").all()]
+    assert len(shown) > 5 and set(shown) <= {cell.source for cell in chapter.cells}
 
 
 def test_the_sidebar_opens_on_a_phone(visit):

@@ -33,6 +33,14 @@ def test_verdicts_follow_the_runs():
     assert verdict_on_e1({"BDMA-2a": 50}, runs=5) == "inconclusive"  # 9 × 0.008 is over 0.01
 
 
+def test_a_claim_can_be_narrowed_to_the_sizes_that_were_run():
+    rows = [("etf", 100, name, 10_000, at) for at, name in enumerate(paper.COMPARED)] * 9
+    runs = pd.DataFrame(rows, columns=["study", "scale", "algorithm", "iteration", "best_fitness"])
+    assert list(claims.judge(runs, "E1").outcome) == ["supported"] * 3 + ["not run"] * 6
+    assert list(claims.judge(runs, "E1", every_size=False).outcome) == ["supported"] * 3
+    assert set(claims.judge(runs, "A1", every_size=False).outcome) == {"not run"}
+
+
 def test_a_claim_about_means_is_judged_by_means():
     """BDMA-2a is a hair below fitness search in most runs, and far above it in the rest."""
     values = {"Fitness": [2.7] * 100, "BDMA-2a": [2.69] * 70 + [3.5] * 30}

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -85,9 +86,9 @@ def test_ctrl_c_shows_progress_and_keeps_the_site_and_finished_runs(one_chapter,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as in a terminal
         )
     request.addfinalizer(process.kill)
-    while "run/s" not in log.read_text() and process.poll() is None:
+    while not (finished := set(cache.rglob("*.gz"))) and process.poll() is None:
         time.sleep(0.1)
-    finished = set(cache.rglob("*.gz"))
+    assert re.search(r"1 of 1 chapters left, about \d+ min: 08_focused_ackley\n", log.read_text())
     process.send_signal(signal.SIGINT)
     assert process.wait(60) == 130 and "Stopped in 08_focused_ackley.ipynb, cell" in log.read_text()
     assert finished and finished <= set(cache.rglob("*.gz"))

@@ -9,12 +9,14 @@ from bdma_book.paper_experiments import FITTED, TITLES, Study
 STUDIES = [Study(name=name) for name in TITLES]
 
 
+@pytest.mark.slow
 def test_the_readme_has_the_answer_and_the_results_bear_it_out():
     holds, text = answer.in_short(STUDIES)
     readme = (SOURCES / "README.md").read_text(encoding="utf-8")
     assert holds and " ".join(text.split()) in " ".join(readme.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reading", ["printed", "fitted"])
 def test_the_verdicts_on_five_seeds_are_current(reading):
     studies = STUDIES if reading == "printed" else [study.fitted() for study in STUDIES]

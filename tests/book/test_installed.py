@@ -14,6 +14,8 @@ from bdma_book import SOURCES
 from bdma_book.site import launch, sources
 from bdma_course.handout import write_handout
 
+pytestmark = pytest.mark.slow
+
 PINS = SOURCES / "constraints.txt"
 CHAPTERS = sorted(SOURCES.glob("notebooks/*.ipynb"))
 

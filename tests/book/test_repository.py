@@ -74,6 +74,6 @@ def test_the_workflow_fits_its_schema_and_calls_make():
     call("check-jsonschema", "--builtin-schema", "vendor.github-workflows", SOURCES / path)
     jobs = yaml.safe_load(text(path))["jobs"]
     commands = [step["run"] for step in jobs["build"]["steps"] if "run" in step]
-    assert commands == ["make lint", "make test", "make book ARGS=--pdf"]
+    assert commands == ["make lint", "make test test-slow", "make book ARGS=--pdf"]
     assert jobs["deploy"]["needs"] == "build"
     assert jobs["colab"]["permissions"]["actions"] == "read"  # for `gh run download`

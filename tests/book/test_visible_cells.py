@@ -65,7 +65,7 @@ def test_they_tune_and_run_the_maze():
 
 def test_they_vary_the_ingredients_together():
     scope = copied("14_what_matters", runs=2, iterations=10, population_size=4)
-    assert len(scope["effects"]) == 3 * 12 and scope["scores"]["Arm"].shape == (2, 8)
+    assert len(scope["effects"]) == 3 * 10 and scope["scores"]["Arm"].shape == (2, 8)
     for title, name in ("ETF, fitted", "etf"), ("Ackley, D = 10, fitted", "ackley"):
         _, domain, rules = Study(name=name).fitted().cells()[0]
         assert scope["landscapes"][title] == (domain, rules["BDMA-2"].w, rules["BDMA-2"].ties)

@@ -76,6 +76,7 @@ def test_pickled_archives_results_and_domains_open(held, monkeypatch):
     assert len(bdma.run(bdma.Fitness(), domain, iterations=5).fitness) == 20
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_book_builds(held):
     small = *SMALLEST, "-p", "populations", 5, "-p", "workers", 1, "-p", "confirming_runs", 1
     assert "html/index.html" in call("bdma", "book", "--quick", *small, cwd=held / "book")
@@ -83,11 +84,13 @@ def test_a_copy_of_the_book_builds(held):
     assert len(records) == len(list(held.glob("book/notebooks/*.ipynb"))) >= 13
 
 
+@pytest.mark.slow
 def test_a_downloaded_chapter_runs(held):
     call("papermill", "07_etf.ipynb", "out.ipynb", *SMALLEST, cwd=held)
     assert (held / "results/07_etf/verdicts.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_handout_passes_its_checks_once_it_is_answered(held):
     path = held / "a3_bdma2.ipynb"
     handout, model = (
@@ -99,6 +102,7 @@ def test_a_handout_passes_its_checks_once_it_is_answered(held):
     assert "the visible tests pass" in call("bdma", "course", "check", path)
 
 
+@pytest.mark.slow
 def test_a_graded_course_keeps_its_marks_and_grades_on(held):
     course, before = held / "course", (held / "course/gradebook.csv").read_bytes()
     assert b"s01,a2_order,19.0" in before and b"is empty" in before
