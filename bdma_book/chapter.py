@@ -20,7 +20,7 @@ from IPython.core.getipython import get_ipython
 from IPython.display import HTML, Markdown, display, update_display
 
 import bdma_lib
-from bdma_book import parameters, passages, plots
+from bdma_book import bokeh_script, parameters, passages, plots
 from bdma_book.paper_experiments import Study
 from bdma_course.sheets import as_csv
 from bdma_lib import digest
@@ -146,13 +146,13 @@ class Chapter:
 
     def load_scripts(self) -> None:
         """Put Bokeh's script into the notebook. The site serves it as a file instead."""
-        from bdma_book import slider
-
-        display(HTML(f"<script>{slider.BOKEH_SCRIPT.read_text(encoding='utf-8')}</script>"))
+        display(HTML(f"<script>{bokeh_script().read_text(encoding='utf-8')}</script>"))
 
     def _image(self, name: str, alt: str) -> tuple[str, str]:
-        buffer = io.BytesIO()
-        plt.savefig(buffer, format="png", dpi=130, facecolor="white", metadata={"Software": None})
+        buffer, figure = io.BytesIO(), plt.gcf()  # `plt.savefig` would draw it a second time
+        figure.savefig(
+            buffer, format="png", dpi=130, facecolor="white", metadata={"Software": None}
+        )
         plt.close()
         self.write(f"{name}.png", buffer.getvalue())
         png = base64.b64encode(buffer.getvalue()).decode()

@@ -9,7 +9,6 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import bokeh
 import bokeh.embed
 import bokeh.models
 import bokeh.plotting
@@ -17,8 +16,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from bdma_book import plots
-
-BOKEH_SCRIPT = Path(bokeh.__file__).parent / "server/static/js/bokeh.min.js"
 
 # For each kind of mark: Bokeh's name, Matplotlib's, and the symbol in the legend.
 KINDS = {

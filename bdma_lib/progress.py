@@ -15,7 +15,7 @@ def bar(total: int, done: int, show: bool, unit: str = "run") -> Any:
         initial=done,
         unit=unit,
         file=stream,
-        disable=not show or "BDMA_NO_BARS" in os.environ,
+        disable=not show or "BDMA_QUIET" in os.environ,
         delay=1 if unit == "run" else 0,  # a single run shows its bar only when asked to
         mininterval=0.3 if stream.isatty() or hasattr(stream, "parent_header") else 5,
         smoothing=0.05,
@@ -24,13 +24,13 @@ def bar(total: int, done: int, show: bool, unit: str = "run") -> Any:
 
 
 def announce(text: str) -> None:
-    print(text, file=_stream(), flush=True)
+    if "BDMA_QUIET" not in os.environ:
+        print(text, file=_stream(), flush=True)
 
 
 def _stream() -> Any:
     """Under papermill nobody watches the cell's output, so write to the kernel's terminal."""
-    in_kernel = hasattr(sys.stderr, "parent_header")
-    if not in_kernel or someone_is_typing():
+    if not hasattr(sys.stderr, "parent_header") or someone_is_typing():  # only a kernel's has one
         return sys.stderr
     terminal = getattr(sys.stderr, "_original_stdstream_copy", None)
     return open(terminal or 2, "w", encoding="utf-8", closefd=False)

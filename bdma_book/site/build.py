@@ -1,6 +1,7 @@
 """Building the book: execute the chapters beside a copy of the sources, then make the site."""
 
 import contextlib
+import math
 import os
 import shutil
 import subprocess
@@ -18,6 +19,7 @@ from bdma_book.site.execute import Job, NotebookError, execute
 from bdma_book.site.progress import Progress
 from bdma_book.site.repository import find_repository
 from bdma_book.site.sources import PARTS, copy_sources, find_sources
+from bdma_lib import fast
 
 VERDICT = "09_verdict"
 JUDGED = {"06_four_peaks": "four_peaks", "07_etf": "etf", "08_focused_ackley": "ackley"}
@@ -164,6 +166,10 @@ def build(
             print(f"{name}: not executed, by the book's settings")
     asked = assign(notebooks, file, flags) if quick else assigned  # a preview sets `workers` itself
     at_once = min([2, joblib.cpu_count(), *(asked[name].get("workers") or 2 for name in ours)])
+    if ours:
+        fast.opens(
+            "evolve", math.inf
+        )  # only to say, once, if an edit has turned the accelerator off
     with contextlib.closing(Progress(expected, at_once, SITE)) as progress:
         execute(jobs, at_once, progress)
         progress.show({})

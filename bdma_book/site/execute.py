@@ -71,7 +71,7 @@ def execute(jobs: list[Job], at_once: int = 1, progress: Progress | None = None)
                 ready = [job for job in waiting if not unfinished.intersection(job.after)]
                 for job in ready[: at_once - len(running)]:
                     waiting.remove(job)
-                    variables = {"BDMA_NO_BARS": "1"} if progress else {}
+                    variables = {"BDMA_QUIET": "1"} if progress else {}
                     if job.is_ours and waiting and joblib.cpu_count() <= at_once:
                         variables["LOKY_MAX_CPU_COUNT"] = "1"  # the other cores have chapters too
                     running[_start(job, scratch, variables)] = job, time.monotonic()

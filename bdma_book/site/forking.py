@@ -4,6 +4,7 @@ Those imports take longer than the rest of many a chapter. Only Linux forks safe
 """
 
 import asyncio
+import contextlib
 import gc
 import importlib
 import os
@@ -15,15 +16,19 @@ from typing import Any
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
 
-SHARED = ("ipykernel.kernelapp", "bdma_book.chapter", "bdma_book.slider", "bdma_lib.fast.kernels")
+from bdma_lib import digest
+
+SHARED = ("ipykernel.kernelapp", "ipykernel.ipkernel", "bdma_book.chapter", "bdma_book.slider")
 
 
 def import_what_chapters_share() -> None:
     for name in SHARED:
-        try:
-            importlib.import_module(name)
-        except ImportError:  # Numba may be absent, and of anything else the chapter will tell
-            continue
+        importlib.import_module(name)
+    digest.of_results()  # which is remembered
+    with contextlib.suppress(ImportError):  # Numba may be absent
+        importlib.import_module("bdma_lib.fast.kernels")
+        importlib.import_module("numba").njit(lambda: 0)()  # it loads most of itself on first use
+    gc.set_threshold(50_000)  # compiling and drawing make many small objects
     gc.freeze()  # or each kernel's collector would go through all of it, and so copy it
 
 
@@ -32,9 +37,9 @@ class _Kernel(ForkProcess):
 
     stdin = stdout = stderr = None
 
-    def __init__(self, connection_file: str) -> None:
+    def __init__(self, arguments: list[str]) -> None:
         super().__init__()
-        self.connection_file = connection_file
+        self.arguments = arguments
 
     def run(self) -> None:
         import matplotlib
@@ -43,7 +48,7 @@ class _Kernel(ForkProcess):
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         asyncio.set_event_loop(asyncio.new_event_loop())
         matplotlib.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
-        sys.argv = ["ipykernel_launcher", "--log-level=CRITICAL", "-f", self.connection_file]
+        sys.argv = self.arguments
         IPKernelApp.launch_instance(parent_handle=os.getppid())  # it ends with that process
 
     def poll(self) -> int | None:
@@ -58,7 +63,7 @@ class _Kernel(ForkProcess):
 
 class _Provisioner(LocalProvisioner):
     async def launch_kernel(self, cmd: list[str], **kwargs: Any) -> Any:
-        kernel: Any = _Kernel(cmd[-1])
+        kernel: Any = _Kernel(cmd[2:])  # without `python -m`
         kernel.start()
         self.process, self.pid = kernel, kernel.pid
         return self.connection_info

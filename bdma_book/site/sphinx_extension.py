@@ -12,11 +12,10 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.util.docutils import SphinxDirective
 
-from bdma_book import SOURCES
+from bdma_book import SOURCES, bokeh_script
 from bdma_book.site import launch
 from bdma_book.site.pdf import FILE
 from bdma_book.site.repository import find_repository
-from bdma_book.slider import BOKEH_SCRIPT
 from bdma_course.handout import WHEEL, wheel
 from bdma_course.release import student_versions
 
@@ -129,14 +128,14 @@ def _choose_scripts(app: Any, page: str, template: str, context: Any, doctree: A
     scripts = context.get("script_files", [])
     scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}"]
     if 'class="play"' in context.get("body", ""):
-        app.add_js_file(BOKEH_SCRIPT.name)
+        app.add_js_file(bokeh_script().name)
 
 
 def _add_downloads(app: Any, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     site = Path(app.outdir)
-    shutil.copyfile(BOKEH_SCRIPT, site / "_static" / BOKEH_SCRIPT.name)
+    shutil.copyfile(bokeh_script(), site / "_static" / bokeh_script().name)
     for folder in _results(app.env):
         target, pieces = (
             site / folder.relative_to(app.srcdir),

@@ -41,12 +41,11 @@ def weakest(scores: Floats, ties: Ties) -> int:
     for i in range(len(scores)):  # sums can be done several at a time
         if scores[i] == low:
             loser, equals = loser + i, equals + 1
-    if equals == 1:
-        return loser
-    loser = -1
-    for i in range(len(scores)):
-        if scores[i] == low and (loser < 0 or standing(ties, i) < standing(ties, loser)):
-            loser = i
+    if equals > 1:
+        loser = -1
+        for i in range(len(scores)):
+            if scores[i] == low and (loser < 0 or standing(ties, i) < standing(ties, loser)):
+                loser = i
     return loser
 
 

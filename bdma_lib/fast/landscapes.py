@@ -68,6 +68,7 @@ def built_in(function: Any, arguments: tuple[Any, ...]) -> tuple[Any, Floats, Fl
 
 def evaluate(function: Any, arguments: tuple[Any, ...], x: Floats, rng: Generator) -> Any:
     compiled, table, numbers = built_in(function, arguments)
+    compiled.compile(SIGNATURE)  # as for the loop, so that one copy on disk serves both
     return compiled(x, table, numbers, rng)
 
 

@@ -26,7 +26,7 @@ def site(tmp_path_factory):
     said = call("bdma", "book", *options, "--output", output, cwd=SOURCES, BDMA_REPOSITORY="")
     assert not re.search("WARNING|ERROR|CRITICAL", said), said
     assert "15 of 15 chapters left" in said and "making the site" in said
-    assert "run/s" not in said and said.count("is compiling") <= 1
+    assert "run/s" not in said and "is compiling" not in said
     return output / "html"
 
 
