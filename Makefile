@@ -3,7 +3,10 @@ PYTHON ?= python3
 BIN = .venv/bin
 ARGS ?=
 
-.PHONY: book lab test test-slow test-lib lint bench check-pins
+.PHONY: preview book lab test test-slow test-lib lint bench check-pins
+
+preview: .venv/.book
+	$(BIN)/bdma book --quick $(ARGS)
 
 book: .venv/.book
 	$(BIN)/bdma book $(ARGS)

@@ -20,7 +20,7 @@ parts:
       - file: notebooks/11_maze
       - file: notebooks/12_quality_diversity
       - file: notebooks/13_your_own_problem
-  - caption: A rule with nothing to tune
+  - caption: What matters, and what to tune
     chapters:
       - file: notebooks/14_what_matters
       - file: notebooks/15_scale_free

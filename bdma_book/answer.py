@@ -8,6 +8,7 @@ import pandas as pd
 
 from bdma_book import claims, controls, readings, stats, theory
 from bdma_book.paper_experiments import ALL_FOUR, Study
+from bdma_book.passages import NOTE
 
 
 def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[bool, str]:
@@ -63,4 +64,6 @@ def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[bool,
 
 def as_html(markdown: str) -> str:
     """For the front page, which is no notebook."""
+    if markdown == NOTE:
+        markdown += " You can read the findings in the README, or here after a full build."
     return str(mistune.html(markdown))

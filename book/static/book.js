@@ -37,7 +37,11 @@ function labelWordyTables() {
     if (!cells.some((cell) => cell.textContent.length > 32)) continue;
     table.classList.add("wordy");
     const heads = table.tHead.rows[0].cells;
-    for (const cell of cells) cell.dataset.column = heads[cell.cellIndex].textContent.trim();
+    for (const cell of cells) {
+      const { length } = cell.textContent.trim();
+      const isTitle = cell.cellIndex === 0 && length > 5; // a number, say, needs its name
+      if (length) cell.dataset.column = isTitle ? "" : heads[cell.cellIndex].textContent.trim();
+    }
   }
 }
 

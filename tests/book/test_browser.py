@@ -134,7 +134,7 @@ def test_on_a_phone_each_panel_is_seen_with_its_slider(visit, name):
 
 def test_on_a_phone_claims_have_whole_lines_and_wrapped_code_copies_as_it_is(visit):
     page = visit("notebooks/09_verdict", width=390)
-    claims = page.locator("table td[data-column=claim]").all()
+    claims = page.locator("table.dataframe td:first-child").all()
     assert len(claims) > 20 and all(claim.bounding_box()["width"] > 300 for claim in claims)
     chapter = nbformat.read(SOURCES / "notebooks/09_verdict.ipynb", as_version=4)
     shown = [code.inner_text().strip() for code in page.locator(".cell_input pre:visible").all()]

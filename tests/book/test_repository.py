@@ -20,7 +20,7 @@ def text(name):
 def test_the_readmes_code_runs(tmp_path):
     [code] = re.findall(r"```python\n(.*?)```", text("README.md"), flags=re.S)
     printed = call("python", "-c", code, cwd=tmp_path)
-    assert printed.startswith(re.search(r"# fronts: (.*)", code)[1]) and "ScaleFree" in printed
+    assert printed.splitlines() == re.findall(r"(?m)^# (.*)", code) != []
 
 
 def test_the_readme_links_every_page_of_the_manual():
