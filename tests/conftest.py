@@ -15,6 +15,8 @@ LONG = (
     "test_browser",
 )
 
+SLOW_FIXTURES = {"site", "cluster"}  # the whole book, and a Dask cluster
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -25,7 +27,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         group = "site" if "site" in item.fixturenames else item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))
-        if group == "site":
+        if SLOW_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: (item.path.stem != "test_same_results", item.path.stem not in LONG))
 

@@ -1,18 +1,26 @@
 """Every chapter under papermill, at the smallest parameters, with its exercises worked."""
 
+import pickle
 import re
 
 import nbformat
 import pandas as pd
 import papermill
 import pytest
+from commands import call
 
 from bdma_book import SOURCES, parameters, passages
 from bdma_book.site import build
+from bdma_book.site.execute import Job
 
 CHAPTERS = build.chapters(SOURCES)
 SMALLEST = {"runs": 1, "iterations": 10, "tuning_runs": 1, "search_runs": 1, "populations": 5}
 SMALLEST |= {"confirming_runs": 1, "workers": 1}
+RUN_JOBS = """
+import pathlib, pickle
+from bdma_book.site.execute import execute
+execute(pickle.loads(pathlib.Path("jobs").read_bytes()))
+"""
 
 
 def prose(notebook):
@@ -23,15 +31,35 @@ def prose(notebook):
     return re.sub(r"<script>.*?</script>|<img[^>]*>", "", text, flags=re.S)
 
 
+def run_all(notebooks, wanted, folder, is_forked):
+    """In a process of their own, where pytest cannot catch their warnings."""
+    jobs = {}
+    for name, notebook in notebooks.items():
+        nbformat.write(notebook, path := folder / f"{name}.ipynb")
+        given = {key: wanted[key] for key in wanted if key in parameters.declared(notebook)}
+        jobs[name] = Job(path, folder / "done" / path.name, given, folder, is_ours=is_forked)
+    (folder / "jobs").write_bytes(pickle.dumps(list(jobs.values())))
+    call("python", "-c", RUN_JOBS, cwd=folder)
+    return {name: nbformat.read(job.output, as_version=4) for name, job in jobs.items()}
+
+
+def exercises_of(notebook):
+    return [cell.source for cell in notebook.cells if cell.source.startswith("**Exercise")]
+
+
+@pytest.fixture(scope="module", params=["forked", pytest.param("apart", marks=pytest.mark.slow)])
+def solved(request, tmp_path_factory):
+    notebooks = {name: nbformat.read(path, as_version=4) for name, path in CHAPTERS.items()}
+    for notebook in notebooks.values():
+        solutions = re.findall(r"```python\n(.*?)```", "".join(exercises_of(notebook)), flags=re.S)
+        notebook.cells += map(nbformat.v4.new_code_cell, solutions)
+    return run_all(notebooks, SMALLEST, tmp_path_factory.mktemp("run"), request.param == "forked")
+
+
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_a_chapter_and_its_solutions_run_at_the_smallest_size(name, tmp_path):
-    notebook = nbformat.read(CHAPTERS[name], as_version=4)
-    exercises = [cell.source for cell in notebook.cells if cell.source.startswith("**Exercise")]
+def test_a_chapter_and_its_solutions_run_at_the_smallest_size(name, solved):
+    done, exercises = solved[name], exercises_of(solved[name])
     assert len(exercises) in (2, 3) and all("<details>" in text for text in exercises)
-    solutions = re.findall(r"```python\n(.*?)```", "".join(exercises), flags=re.S)
-    notebook.cells += map(nbformat.v4.new_code_cell, solutions)
-    given = {key: value for key, value in SMALLEST.items() if key in parameters.declared(notebook)}
-    done = papermill.execute_notebook(notebook, None, given, cwd=tmp_path, progress_bar=False)
     warnings = [
         o.text for c in done.cells for o in c.get("outputs", []) if o.get("name") == "stderr"
     ]
@@ -45,20 +73,14 @@ def test_a_chapter_and_its_solutions_run_at_the_smallest_size(name, tmp_path):
         assert not re.search(r"(<td>|\*)(holds|does not hold)", of_this_run)
 
 
-@pytest.mark.parametrize("name", ["06_four_peaks", "07_etf", "08_focused_ackley", "11_maze"])
-def test_a_chapter_takes_other_algorithms_and_scales(name, tmp_path):
-    types = parameters.declared(nbformat.read(CHAPTERS[name], as_version=4))
-    wanted = SMALLEST | {
-        "algorithms": ["DNS", "ScaleFree"],
-        "scales": [2.5],
-        "dimensions": [2],
-        "runs": 5,
-    }
-    given = {key: value for key, value in wanted.items() if key in types}
-    done = papermill.execute_notebook(CHAPTERS[name], None, given, cwd=tmp_path, progress_bar=False)
-    saved = pd.read_csv(tmp_path / "results" / name / "runs.csv")
-    assert set(saved.algorithm) == {"DNS", "ScaleFree"}
-    assert not re.search(r"\bnan\b", prose(done), flags=re.I)
+def test_a_chapter_takes_other_algorithms_and_scales(tmp_path):
+    names = "06_four_peaks", "07_etf", "08_focused_ackley", "11_maze"
+    wanted = {"algorithms": ["DNS", "ScaleFree"], "scales": [2.5], "dimensions": [2], "runs": 5}
+    notebooks = {name: nbformat.read(CHAPTERS[name], as_version=4) for name in names}
+    for name, done in run_all(notebooks, SMALLEST | wanted, tmp_path, is_forked=True).items():
+        saved = pd.read_csv(tmp_path / "results" / name / "runs.csv")
+        assert set(saved.algorithm) == {"DNS", "ScaleFree"}, name
+        assert not re.search(r"\bnan\b", prose(done), flags=re.I), name
 
 
 @pytest.mark.parametrize("name", CHAPTERS)

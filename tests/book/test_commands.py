@@ -107,16 +107,33 @@ def test_the_size_of_the_kept_runs_is_shown_and_only_older_ones_are_dropped(tmp_
     assert len(list(current.rglob("*.gz"))) == 3
 
 
-def test_a_table_of_fifty_thousand_rows_comes_back_ranked(tmp_path):
-    cost, mass = np.random.default_rng(0).random((2, 50_000)).round(6)
+@pytest.mark.parametrize("n", [500, pytest.param(50_000, marks=pytest.mark.slow)])
+def test_a_table_comes_back_ranked(tmp_path, n):
+    cost, mass = np.random.default_rng(0).random((2, n)).round(6)
     cost[:2] = -5, -4.9
-    labels = ["<b>bold</b>", "=1+1"] * 25_000
+    labels = ["<b>bold</b>", "=1+1"] * (n // 2)
     table = pd.DataFrame({"label": labels, "Cost": cost, "<i>mass $": mass, "rank": "mine"})
     table.loc[len(table)] = "failed", np.nan, 0.5, "mine"
     table.to_csv(tmp_path / "<b>.csv", sep=";", decimal=",", encoding="utf-16", index=False)
     given = {"table": "<b>.csv", "fitness_column": "cost", "behavior_columns": ["<i>mass $"]}
     (tmp_path / "p.json").write_text(json.dumps(given | {"minimize": True, "w": 30}))
-    call("bdma", "run", "13", "-f", "p.json", *SMALL, cwd=tmp_path)
+    call(
+        "bdma",
+        "run",
+        "13",
+        "-f",
+        "p.json",
+        "-p",
+        "runs",
+        1,
+        "-p",
+        "iterations",
+        20,
+        "-p",
+        "workers",
+        1,
+        cwd=tmp_path,
+    )
     back = pd.read_csv(tmp_path / "results/13_your_own_problem/ranked.csv")
     assert back.iloc[-1].isna().tolist() == [False, True, False, False, True, True]
     back = back[:-1]
@@ -128,5 +145,5 @@ def test_a_table_of_fifty_thousand_rows_comes_back_ranked(tmp_path):
         assert min(back.bdma_critical_w[i], 1e99) == pytest.approx(min(slopes.max(), 1e99))
     cells = nbformat.read(tmp_path / "results/13_your_own_problem.ipynb", as_version=4).cells
     shown = str([cell.get("outputs") for cell in cells])
-    assert "1 of the 50,001 rows" in shown
+    assert f"1 of the {n + 1:,} rows" in shown
     assert "&lt;b&gt;bold" in shown and "<b>" not in shown and "<i>" not in shown

@@ -162,6 +162,7 @@ def test_tags_settings_and_warnings_are_jupyter_books(book):
     assert "bdma_book/chapter.py" in offered and not any(n.endswith(".ipynb") for n in offered)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("browser")
 def test_every_page_of_a_previews_pdf_says_so(book):
     (book / "more.md").write_text("# More\n\n" + "A line.\n\n" * 100)

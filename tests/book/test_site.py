@@ -61,6 +61,7 @@ def test_a_downloaded_chapter_runs_or_says_what_it_lacks(site, tmp_path):
     assert f"%pip install {WHEEL}" in said and (site / WHEEL).exists()
 
 
+@pytest.mark.slow
 def test_plain_jupyter_book_builds_and_takes_the_address_from_the_git_remote(tmp_path, monkeypatch):
     for name in "BDMA_REPOSITORY", "BDMA_BRANCH", "GITHUB_REPOSITORY", "GITHUB_REF_NAME":
         monkeypatch.delenv(name, raising=False)

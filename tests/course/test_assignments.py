@@ -53,7 +53,7 @@ def course(tmp_path_factory):
     return Course(root)
 
 
-@pytest.fixture(scope="module", params=NAMES)
+@pytest.fixture(scope="module", params=[pytest.param(n, marks=pytest.mark.slow) for n in NAMES])
 def assignment(request, course, tmp_path_factory):
     name, folder = request.param, tmp_path_factory.mktemp("handed_in")
     work = {
