@@ -21,7 +21,7 @@ test-slow: .venv/.dev
 	$(BIN)/pytest -n 2 -m slow $(ARGS)
 
 test-lib: .venv/.dev
-	$(BIN)/pytest -n 2 tests/lib bdma_lib $(ARGS)
+	$(BIN)/pytest -n 2 -m "not slow" tests/lib bdma_lib $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -15,7 +15,7 @@ LONG = (
     "test_browser",
 )
 
-SLOW_FIXTURES = {"site", "cluster"}  # the whole book, and a Dask cluster
+SLOW_FIXTURES = {"site", "cluster", "graded"}  # the whole book, a Dask cluster, a whole class
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -126,12 +126,14 @@ def test_a_notebook_that_stops_halfway_is_not_published(book, capsys, source, ca
     assert not (book / "_build/html").exists()
 
 
+@pytest.mark.slow
 def test_a_failing_notebook_in_markdown_is_not_published(book):
     (book / "notes.md").write_text(NOTES)
     said = call("bdma", "book", cwd=book, fails=True)
     assert "notes.md" in said and "[][6 * 7]" in said and not (book / "_build/html").exists()
 
 
+@pytest.mark.slow
 def test_tags_settings_and_warnings_are_jupyter_books(book):
     (book / "_config.yml").write_text("execute: {exclude_patterns: ['slow*']}")
     (book / "slow notes.md").write_text(NOTES)

@@ -261,6 +261,7 @@ MISHAPS = {
 }
 
 
+@pytest.mark.slow
 def test_no_zero_is_silent(tmp_path):
     assert bdma_course("init", tmp_path / "course") == 0
     course = Course(tmp_path / "course")

@@ -39,7 +39,7 @@ def hidden(course, student):
     return {name: score for name, score in scores(course, student, A).items() if name in EXPECTED}
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="module", params=[pytest.param("class", marks=pytest.mark.slow)])
 def course(tmp_path_factory):
     root, folder = tmp_path_factory.mktemp("course"), tmp_path_factory.mktemp("handed_in")
     work = {student: with_habit(code) for student, code in HABITS.items()}

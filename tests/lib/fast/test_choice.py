@@ -34,6 +34,7 @@ def test_everything_public_gives_the_same_results_without_it(before, variables):
     assert python(before + EVERYTHING, BDMA_ACCELERATE="always", **variables) == f"{fast} False\n"
 
 
+@pytest.mark.slow
 def test_a_small_job_compiles_nothing_and_a_long_one_says_that_it_does(tmp_path):
     assert python(SMALL, NUMBA_CACHE_DIR=tmp_path) == "" and not list(tmp_path.rglob("*.nbc"))
     notice, answer = python(LONG, NUMBA_CACHE_DIR=tmp_path).splitlines()[::-1]
@@ -42,6 +43,7 @@ def test_a_small_job_compiles_nothing_and_a_long_one_says_that_it_does(tmp_path)
     assert python(LONG.replace("30_000", "2000") + used, NUMBA_CACHE_DIR=tmp_path) == "1999\n1\n"
 
 
+@pytest.mark.slow
 def test_no_cache_folder_is_writable(tmp_path):
     """A file stands where each folder would be made, which stops even root."""
     library = shutil.copytree(

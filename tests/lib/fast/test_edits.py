@@ -72,6 +72,7 @@ def test_a_rule_that_is_replaced_in_a_notebook_runs_as_replaced(monkeypatch, tmp
     assert best(bdma.BDMA2()) == not_thinned != thinned
 
 
+@pytest.mark.slow
 def test_only_an_edit_that_can_change_a_result_loses_cached_runs_or_compiled_code(library):
     def files(pattern):
         return {path: path.stat().st_mtime_ns for path in library.parent.rglob(pattern)}
