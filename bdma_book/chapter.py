@@ -18,6 +18,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.core.getipython import get_ipython
 from IPython.display import HTML, Markdown, display, update_display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import bdma_lib
 from bdma_book import bokeh_script, parameters, passages, plots
@@ -149,11 +150,11 @@ class Chapter:
         display(HTML(f"<script>{bokeh_script().read_text(encoding='utf-8')}</script>"))
 
     def _image(self, name: str, alt: str) -> tuple[str, str]:
-        buffer, figure = io.BytesIO(), plt.gcf()  # `plt.savefig` would draw it a second time
-        figure.savefig(
-            buffer, format="png", dpi=130, facecolor="white", metadata={"Software": None}
-        )
-        plt.close()
+        buffer, figure = io.BytesIO(), plt.gcf()
+        figure.set(dpi=130, facecolor="white")
+        # `plt.savefig` gives the same, but draws the figure three times.
+        FigureCanvasAgg(figure).print_png(buffer, metadata={"Software": None})
+        plt.close(figure)
         self.write(f"{name}.png", buffer.getvalue())
         png = base64.b64encode(buffer.getvalue()).decode()
         source = f"data:image/png;base64,{png}"

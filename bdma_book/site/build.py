@@ -30,6 +30,7 @@ PREVIEW = "Preview: built with few runs. Its numbers and verdicts are not the bo
 FIRST = "01_stepping_stones"
 SCHEDULE = {
     FIRST: (55, []),
+    "05_bdma2": (5, [FIRST]),
     "06_four_peaks": (60, [FIRST]),
     "07_etf": (90, [FIRST]),
     "08_focused_ackley": (120, [FIRST]),
@@ -41,7 +42,7 @@ SCHEDULE = {
     "14_what_matters": (100, [VERDICT]),
     "15_scale_free": (30, [FIRST]),
 }
-BRIEF, SITE = 10, 30  # seconds for any other chapter, or one of a preview; and for the site
+BRIEF, SITE = 6, 20  # seconds for any other chapter, or one of a preview; and for the site
 
 
 def assign(
