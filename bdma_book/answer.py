@@ -23,7 +23,8 @@ def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[bool,
     of_theory = readings.verdict_of(theory.judge(seed))
     as_printed, as_fitted = (readings.verdict_of(claims.judge(runs)) for runs in (printed, fitted))
     on_etf = readings.means(printed[printed.study == "etf"])
-    duels = pd.concat(controls.against(c, fits, **machine) for c in ("w = 0", "thinning alone"))
+    distinct = [_first_size(fit) if fit.name == "etf" else fit for fit in fits]
+    duels = pd.concat(controls.against(c, distinct, **machine) for c in ("w = 0", "thinning alone"))
     wins = duels.assign(wins=duels["BDMA-2 is"] == "better")
     only_stones = [
         replace(fit, algorithms=["BDMA-2"], novelty_share=0, runs=min(fit.runs, 20)) for fit in fits
@@ -60,6 +61,12 @@ def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[bool,
       does as well, though no one such rule does so on all three.
     """
     return all(conditions), text
+
+
+def _first_size(study: Study) -> Study:
+    """ETF's other stretches nearly repeat the first."""
+    scale, _, rules = replace(study, algorithms=["BDMA-2"]).cells()[0]
+    return replace(study, scales=[scale], w=[rules["BDMA-2"].w])
 
 
 def as_html(markdown: str) -> str:

@@ -29,18 +29,18 @@ PREVIEW = "Preview: built with few runs. Its numbers and verdicts are not the bo
 # chapters it waits for. The first compiles the accelerator, and the others share their cached runs.
 FIRST = "01_stepping_stones"
 SCHEDULE = {
-    FIRST: (55, []),
+    FIRST: (50, []),
     "05_bdma2": (5, [FIRST]),
     "06_four_peaks": (60, [FIRST]),
-    "07_etf": (90, [FIRST]),
-    "08_focused_ackley": (120, [FIRST]),
-    VERDICT: (40, list(JUDGED)),
-    "10_sensitivity": (120, [VERDICT]),
-    "11_maze": (80, [FIRST]),
-    "12_quality_diversity": (80, [FIRST]),
-    "13_your_own_problem": (20, [FIRST]),
-    "14_what_matters": (100, [VERDICT]),
-    "15_scale_free": (30, [FIRST]),
+    "07_etf": (110, [FIRST]),
+    "08_focused_ackley": (150, [FIRST]),
+    VERDICT: (55, list(JUDGED)),
+    "10_sensitivity": (160, [VERDICT]),
+    "11_maze": (100, [FIRST]),
+    "12_quality_diversity": (90, [FIRST]),
+    "13_your_own_problem": (30, [FIRST]),
+    "14_what_matters": (120, [VERDICT]),
+    "15_scale_free": (20, [FIRST]),
 }
 BRIEF, SITE = 6, 20  # seconds for any other chapter, or one of a preview; and for the site
 
