@@ -1,5 +1,7 @@
 """The tables and figures in which chapters 6 to 10 report the paper's experiments."""
 
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -80,7 +82,10 @@ def draw_sweep(table: pd.DataFrame, column: str, paper_value: float) -> None:
             ax=ax,
         )
         if ax.get_legend():
-            ax.legend(title=SYMBOLS[study], fontsize=8)
+            low, high = ax.get_ylim()
+            ax.set_ylim(top=high + (high - low) / 3)  # room for the legend
+            box: Any = {"frameon": True, "framealpha": 1, "edgecolor": "white"}
+            ax.legend(title=SYMBOLS[study], fontsize=8, loc="upper left", **box)
             for line in ax.lines:  # so that they stay out of the figure's own legend
                 line.set_label("")
         for at in np.flatnonzero(values == paper_value).tolist():

@@ -38,9 +38,9 @@ function labelWordyTables() {
     table.classList.add("wordy");
     const heads = table.tHead.rows[0].cells;
     for (const cell of cells) {
-      const { length } = cell.textContent.trim();
-      const isTitle = cell.cellIndex === 0 && length > 5; // a number, say, needs its name
-      if (length) cell.dataset.column = isTitle ? "" : heads[cell.cellIndex].textContent.trim();
+      const text = cell.textContent.trim();
+      const isTitle = cell.cellIndex === 0 && /\p{L}/u.test(text); // a number needs its name
+      if (text) cell.dataset.column = isTitle ? "" : heads[cell.cellIndex].textContent.trim();
     }
   }
 }

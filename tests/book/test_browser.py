@@ -75,7 +75,7 @@ def test_a_page_is_whole_on_a_phone_in_the_dark_and_by_keyboard(visit, name):
     for width in 375, 390:
         page.set_viewport_size({"width": width, "height": 844})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-    code = page.locator("article .highlight pre:not(.cell_output *):visible")
+    code = page.locator("article pre:visible")
     assert code.evaluate_all("all => all.every(e => e.scrollWidth <= e.clientWidth + 1)")
     assert page.get_attribute("html", "data-theme") == "dark" and page.evaluate(FAINT) == []
     page.keyboard.press("Tab")
