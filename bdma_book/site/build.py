@@ -167,10 +167,8 @@ def build(
             print(f"{name}: not executed, by the book's settings")
     asked = assign(notebooks, file, flags) if quick else assigned  # a preview sets `workers` itself
     at_once = min([2, joblib.cpu_count(), *(asked[name].get("workers") or 2 for name in ours)])
-    if ours:
-        fast.opens(
-            "evolve", math.inf
-        )  # only to say, once, if an edit has turned the accelerator off
+    if ours:  # their kernels are quiet, so this tells if an edit has turned the accelerator off
+        fast.opens("evolve", math.inf)
     with contextlib.closing(Progress(expected, at_once, SITE)) as progress:
         execute(jobs, at_once, progress)
         progress.show({})

@@ -59,7 +59,7 @@ function tuneSearch() {
   };
 }
 
-addEventListener("DOMContentLoaded", () => {
+document.addEventListener("DOMContentLoaded", () => {
   letFiguresGrow();
   indentWrappedLines();
   labelWordyTables();

@@ -108,7 +108,6 @@ def test_a_page_is_whole_on_a_phone_in_the_dark_and_by_keyboard(visit, name):
         ("spooky", "2. Spooky action"),
         ("spooky action", "2. Spooky action"),
         ("ETF", "7. ETF"),
-        ("behaviour", "ehavior"),
     ],
 )
 def test_search_puts_the_chapter_first(visit, words, title):
@@ -117,7 +116,14 @@ def test_search_puts_the_chapter_first(visit, words, title):
     page.keyboard.type(words)
     page.keyboard.press("Enter")
     page.locator("ul.search a").first.click()
+    page.wait_for_url(re.compile("/(book|notebooks)/"))
     assert title in page.inner_text("article h1")
+
+
+def test_search_takes_a_british_spelling(visit, address):
+    page = visit("book/index")
+    page.goto(f"{address}search.html?q=behaviour")
+    assert "behavior" in page.locator("ul.search .highlighted").first.inner_text().lower()
 
 
 @pytest.mark.parametrize("name", SLIDERS)
@@ -137,7 +143,8 @@ def test_on_a_phone_claims_have_whole_lines_and_wrapped_code_copies_as_it_is(vis
     claims = page.locator("table.dataframe td:first-child").all()
     assert len(claims) > 20 and all(claim.bounding_box()["width"] > 300 for claim in claims)
     chapter = nbformat.read(SOURCES / "notebooks/09_verdict.ipynb", as_version=4)
-    shown = [code.inner_text().strip() for code in page.locator(".cell_input pre:visible").all()]
+    code = page.locator(".cell:not(.tag_injected-parameters) .cell_input pre:visible")
+    shown = [text.strip() for text in code.all_inner_texts()]
     assert len(shown) > 5 and set(shown) <= {cell.source for cell in chapter.cells}
 
 
