@@ -111,7 +111,7 @@ def large_selection() -> None:
         timers: dict[str, Callable[[], float]] = {"pyribs": partial(theirs, f, b)}
         timers |= {f"w = {w}": partial(ours, f, b, w) for w in (1, 1000)}
         t = in_turns(timers)
-        rows.append([f"{m}", *(f"{x * 1e3:.1f} ms, {t['pyribs'] / x:.0f}×" for x in t.values())])
+        rows.append([f"{m}", *(f"{x * 1e3:.1f} ms, {t['pyribs'] / x:.1f}×" for x in t.values())])
     show("Selecting 1,000 of 1,100", ["Dimensions", *timers], rows)
 
 
@@ -211,7 +211,7 @@ def first_result() -> None:
 
     rows, cases = [], {"cold": ["BDMA_CACHE", "NUMBA_CACHE_DIR"], "warm": ["BDMA_CACHE"]}
     for label, code in jobs.items():
-        exec(code, {"print": str})  # compiles what it needs
+        exec(code, {"print": lambda *_: None})  # compiles what it needs
         cold, warm = in_turns({c: partial(start, code, e) for c, e in cases.items()}).values()
         rows.append([label, f"{cold:.1f} s", f"{warm:.1f} s", f"{cold / warm:.2f}"])
     show("A new process", ["Job", "Nothing compiled", "Compiled code on disk", "Ratio"], rows)
