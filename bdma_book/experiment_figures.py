@@ -84,7 +84,7 @@ def draw_sweep(table: pd.DataFrame, column: str, paper_value: float) -> None:
         if ax.get_legend():
             low, high = ax.get_ylim()
             ax.set_ylim(top=high + (high - low) / 3)  # room for the legend
-            box: Any = {"frameon": True, "framealpha": 1, "edgecolor": "white"}
+            box: Any = {"frameon": True, "framealpha": 0.7, "edgecolor": "white"}
             ax.legend(title=SYMBOLS[study], fontsize=8, loc="upper left", **box)
             for line in ax.lines:  # so that they stay out of the figure's own legend
                 line.set_label("")
