@@ -38,7 +38,7 @@ def weakest(scores: Floats, ties: Ties) -> int:
     loser, equals, low = 0, 0, math.inf
     for i in range(len(scores)):
         low = least(low, scores[i])
-    for i in range(len(scores)):  # sums can be done several at a time
+    for i in range(len(scores)):  # a sum is quick, and is the loser's index if nobody ties
         if scores[i] == low:
             loser, equals = loser + i, equals + 1
     if equals > 1:
