@@ -14,6 +14,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import program
+import program_0681203
 import program_caabedd
 from nbgrader.api import Gradebook
 
@@ -54,6 +55,20 @@ def checkpoint_with_two_asks(folder):
     search.save(folder / "two_asks.checkpoint")
 
 
+def checkpoints_with_variations(folder):
+    """Each is saved between ask and tell, beside the fitness that it goes on to."""
+    words = {"variation": program_0681203.retype, "initial": ["aaaa"]}
+    for name, settings in ("MultiScale", {"variation": bdma.MultiScale()}), ("words", words):
+        search = bdma.Search(bdma.DNS(), bounds=(0, 3), **settings)
+        evaluate = program_0681203.spelling if name == "words" else program_0681203.ripples
+        for step in range(30):
+            x = search.ask(3)
+            if step == 15:
+                search.save(folder / f"{name}.checkpoint")
+            search.tell(*zip(*map(evaluate, x)))
+        np.savetxt(folder / f"{name}.txt", search.fitness)
+
+
 def course(root, inbox):
     bdma_command("course", "init", root)
     notebook, model = (
@@ -76,10 +91,11 @@ if __name__ == "__main__":
     site, target = map(Path, sys.argv[1:])
     with tempfile.TemporaryDirectory() as held, tempfile.TemporaryDirectory() as inbox:
         folder = Path(held)
-        (folder / "program.json").write_text(json.dumps(program.results()))
-        (folder / "program_caabedd.json").write_text(json.dumps(program_caabedd.results()))
+        for each in program, program_caabedd, program_0681203:
+            (folder / f"{each.__name__}.json").write_text(json.dumps(each.results()))
         checkpoints(folder)
         checkpoint_with_two_asks(folder)
+        checkpoints_with_variations(folder)
         bdma_command("init", folder / "book")
         shutil.copy(site / "_sources/notebooks/07_etf.ipynb", folder)
         shutil.copy(site / "assignments/a3_bdma2.ipynb", folder)

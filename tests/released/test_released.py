@@ -10,15 +10,17 @@ import nbformat
 import numpy as np
 import pytest
 from commands import call
-from released import program, program_caabedd
+from packaging.version import Version
+from released import program, program_0681203, program_caabedd
 
 import bdma_lib as bdma
 
 A = "a2_order"
 SMALLEST = "-p", "runs", 1, "-p", "iterations", 10
+PROGRAMS = {"bad6870": program, "caabedd": program_caabedd, "0681203": program_0681203}
 
 
-@pytest.fixture(params=["bad6870", "caabedd"])
+@pytest.fixture(params=PROGRAMS)
 def held(request, tmp_path):
     shutil.unpack_archive(Path(__file__).with_name(f"{request.param}.zip"), tmp_path)
     return tmp_path
@@ -33,19 +35,36 @@ def assert_same_results(recorded, now):
 
 def test_a_program_that_uses_each_public_name_gives_the_same_results(held):
     names = re.findall(r"auto(?:class|function):: (\w+)", (held / "book/book/api.md").read_text())
-    source = "".join(Path(each.__file__).read_text() for each in (program, program_caabedd))
+    source = "".join(Path(each.__file__).read_text() for each in PROGRAMS.values())
     assert set(names) <= set(re.findall(r"bdma\.(\w+)", source))
     assert_same_results(held / "program.json", program.results())
 
 
-@pytest.mark.parametrize("held", ["caabedd"], indirect=True)
+@pytest.mark.parametrize("held, name", [("caabedd",) * 2, ("0681203",) * 2], indirect=["held"])
 @pytest.mark.parametrize("mode", ["never", "always"])
-def test_what_caabedd_added_gives_the_same_results(held, mode, monkeypatch):
+def test_what_a_release_added_gives_the_same_results(held, name, mode, monkeypatch):
     monkeypatch.setenv("BDMA_ACCELERATE", mode)
-    assert_same_results(held / "program_caabedd.json", program_caabedd.results())
+    assert_same_results(held / f"program_{name}.json", PROGRAMS[name].results())
 
 
-@pytest.mark.parametrize("held", ["caabedd"], indirect=True)
+@pytest.mark.parametrize("held", ["caabedd", "0681203"], indirect=True)
+def test_the_version_is_higher_than_a_releases(held):
+    [wheel] = held.glob("course/release/*.whl")
+    assert Version(bdma.__version__) > Version(wheel.name.split("-")[1])
+
+
+@pytest.mark.parametrize("held", ["0681203"], indirect=True)
+@pytest.mark.parametrize("name", ["MultiScale", "words"])
+def test_a_checkpoint_with_a_variation_goes_on_as_it_would_have(held, name, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parent)
+    search = bdma.Search.load(held / f"{name}.checkpoint")
+    evaluate = program_0681203.spelling if name == "words" else program_0681203.ripples
+    for step in range(15):
+        search.tell(*zip(*map(evaluate, search.ask(3) if step else search.pending)))
+    assert search.fitness == pytest.approx(np.loadtxt(held / f"{name}.txt"), rel=1e-9)
+
+
+@pytest.mark.parametrize("held", ["caabedd", "0681203"], indirect=True)
 def test_a_checkpoint_with_two_asks_under_way_opens_whole(held):
     search, asked = (
         bdma.Search.load(held / "two_asks.checkpoint"),
