@@ -18,12 +18,14 @@ from bdma_lib.order.diversity import gnp, gnt, novelty
 from bdma_lib.order.domination import critical_w, domination_effect, domination_ranks
 from bdma_lib.search.archive import Archive
 from bdma_lib.search.ask_tell import Search
-from bdma_lib.search.running import Result, run
+from bdma_lib.search.record import Record
+from bdma_lib.search.result import Result
+from bdma_lib.search.running import run
 from bdma_lib.variations.iso_line import IsoLine
 from bdma_lib.variations.multi_scale import MultiScale
 
 __all__ = [name for name, value in globals().items() if digest.is_ours(value)]
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 sys.meta_path.append(moved.Forwarder())
 digest.note_definitions()

@@ -130,14 +130,24 @@ def founder(genes: Genes, rng: Generator) -> Floats:
     return genes.start_low + (genes.start_high - genes.start_low) * rng.random(len(genes.low))
 
 
-def child(genes: Genes, mutation_rate: float, parents: Floats, rng: Generator) -> Floats:
-    """Uniform crossover of two parents, and then Gaussian mutation."""
+def child(
+    genes: Genes, mutation_rate: float, parents: Floats, rng: Generator, pedigree: Any = None
+) -> Floats:
+    """Uniform crossover of two parents, and then Gaussian mutation.
+
+    If there is a `pedigree` to fill in, it gets the two parents, and then each gene's donor.
+    """
     n, x = len(parents), np.empty(len(genes.low))
     mother = int(rng.random() * n)
     father = (mother + 1 + int(rng.random() * (n - 1))) % n  # another one, if there is one
     for gene in range(len(x)):
-        value = parents[mother if rng.random() < 0.5 else father, gene]
+        donor = mother if rng.random() < 0.5 else father
+        value = parents[donor, gene]
         if mutation_rate == 1 or rng.random() < mutation_rate:
             value += genes.sigma[gene] * rng.standard_normal()
         x[gene] = min(max(value, genes.low[gene]), genes.high[gene])
+        if pedigree is not None:
+            pedigree[2 + gene] = donor
+    if pedigree is not None:
+        pedigree[0], pedigree[1] = mother, father if father != mother else -1
     return x

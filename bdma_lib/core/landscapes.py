@@ -31,6 +31,7 @@ def etf(
     toe_width: float,
     vector_behavior: bool,
     inward_toes: bool = False,
+    sealed: bool = False,
 ) -> tuple[float, Floats]:
     """A chain of three-toed claws on a plane of fitness 0. The paper gives no lengths."""
     fitness, half = 0.0, toe_width / 2
@@ -45,6 +46,8 @@ def etf(
         if 0 <= along <= diagonal_reach * length and abs(across) <= half:
             fitness = max(fitness, height + 2 * i * along / (diagonal_reach * length))
         i, heel, height = i + 1, heel + length, 2 * (height + i)
+    if sealed and fitness == 0:  # not in the paper: a solution on the plain fails
+        fitness = math.nan
     if vector_behavior:
         return fitness, np.array([s * x[0], x[1]])
     return fitness, np.array([s * x[0] + x[1]])

@@ -44,6 +44,8 @@ class ETF(Landscape):
         vector_behavior: Use the behavior (s·x₀, x₁) instead.
         inward_toes: The straight toes have the heel as a corner, and all their width on the side
             of the diagonal. Otherwise they are centered on it.
+        sealed: Leave only the claws, which the paper does not. A solution on the plain counts as a
+            failed evaluation, and the first solutions start on the first heel.
         sigma: The standard deviation of mutation.
     """
 
@@ -53,6 +55,7 @@ class ETF(Landscape):
     toe_width: float = 0.2
     vector_behavior: bool = False
     inward_toes: bool = False
+    sealed: bool = False
     sigma: float = 0.1
 
     dimensions = 2
@@ -63,8 +66,10 @@ class ETF(Landscape):
         checks.number("toe_length", self.toe_length, 0.05, 150)
         checks.number("diagonal_reach", self.diagonal_reach, 0.01, 1)
         checks.number("toe_width", self.toe_width, 0.001, 2)
-        checks.choice("vector_behavior", self.vector_behavior, (False, True))
-        checks.choice("inward_toes", self.inward_toes, (False, True))
+        for name in "vector_behavior", "inward_toes", "sealed":
+            checks.choice(name, getattr(self, name), (False, True))
+        if self.sealed:
+            self._set(start=(1.0, 1 + self.toe_width / 2), skip_failures=True)
 
     @property
     def behavior_dimensions(self) -> int:
@@ -72,7 +77,7 @@ class ETF(Landscape):
 
     def formula(self) -> Formula:
         claws = self.toe_length, self.diagonal_reach, self.toe_width
-        return landscapes.etf, (self.s, *claws, self.vector_behavior, self.inward_toes)
+        return landscapes.etf, (self.s, *claws, self.vector_behavior, self.inward_toes, self.sealed)
 
 
 @dataclass(frozen=True, kw_only=True)

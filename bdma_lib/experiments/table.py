@@ -13,7 +13,8 @@ from bdma_lib.experiments import store
 from bdma_lib.experiments.workers import Cell, do_all
 from bdma_lib.progress import bar
 from bdma_lib.search.accelerated import seconds_to_run
-from bdma_lib.search.running import Result, prepare
+from bdma_lib.search.result import Result
+from bdma_lib.search.running import prepare
 from bdma_lib.settings import label
 
 if TYPE_CHECKING:

@@ -63,6 +63,7 @@ def evolve(
     breeding: tuple[Genes, float, Any],  # the last is a variation, or None
     landscape: tuple[Any, Floats, Floats],
     log: loop.Log,
+    tape: loop.Tape,
     stop: int,
 ) -> None:
     """Go on toward `stop` births. The population is whole afterwards, even after an error."""
@@ -75,13 +76,13 @@ def evolve(
     counts = np.array([n, a, p.births, p.tie_seed])
 
     def vary() -> None:
-        members[0][counts[0]] = breeding[2](members[0][: counts[0]], p.rng)
+        pedigree = tape.pedigree if len(tape.pedigree) else None
+        members[0][counts[0]] = breeding[2](members[0][: counts[0]], p.rng, pedigree)
 
     plan = *breeding[:2], id(vary) if breeding[2] else 0, p.founders, p.size, stop
+    code = landscapes.by_address(*landscape)
     try:
-        loop.evolve(
-            settings, landscapes.by_address(*landscape), plan, members, shelf, log, counts, p.rng
-        )
+        loop.evolve(settings, code, plan, members, shelf, log, tape, counts, p.rng)
     finally:
         n, a, p.births, p.tie_seed = counts.tolist()
         p.solutions, p.fitness, p.behaviors, p.born = (array[:n] for array in members)

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from bdma_lib.checks import Floats, Integers
@@ -34,8 +35,20 @@ class Log(NamedTuple):
     bins: Floats
     best_in_bin: Floats
     target: float
-    best: Floats  # its fitness, and then its genes
+    best: Floats  # its fitness, its genes and its behavior
     counts: Integers  # of rows, and of failures
+
+
+class Tape(NamedTuple):
+    """The arrays of a `Recorder`, which are empty if there is none."""
+
+    solutions: Floats
+    fitness: Floats
+    behaviors: Floats
+    pedigrees: Integers
+    competed: Integers
+    row_of: Integers
+    pedigree: Integers  # of the child that is being evaluated
 
 
 @kernel
@@ -46,6 +59,7 @@ def evolve(
     members: Members,
     shelf: Shelf,
     log: Log,
+    tape: Tape,
     counts: Integers,
     rng: Generator,
 ) -> None:
@@ -57,27 +71,36 @@ def evolve(
     genes, mutation_rate, variation, founders, keep, stop = plan
     space = space_of(behaviors[:0], len(f), settings.metric, measures(settings))
     known, work = neighbors.no_neighbors(len(f), settings.k), new_workspace(settings.k, len(f))
+    is_recorded = len(tape.pedigree) > 0
+    pedigree = tape.pedigree if is_recorded else np.empty(2 + len(genes.low), np.int64)
     for i in range(n):
         arrive(settings, space, known, i, behaviors[i], shelf, archived)
 
     while births < stop and log.best[0] < log.target:
         if n == len(f) or archived == len(shelf.fitness):
             return
+        for i in range(len(tape.pedigree)):
+            pedigree[i] = -1
         if births < founders:
             x = founder(genes, rng)
         elif variation:  # the `id` of a Python function that writes its child into the free row
             call_python(variation)  # type: ignore[call-arg]
             x = solutions[n].copy()
         else:
-            x = child(genes, mutation_rate, solutions[:n], rng)
+            x = child(genes, mutation_rate, solutions[:n], rng, pedigree)
+        for i in range(len(tape.pedigree)):  # from places in the population to rows of the record
+            if pedigree[i] >= 0:
+                pedigree[i] = tape.row_of[born[pedigree[i]]]
         address, table, numbers = landscape
         fitness, behavior = call_landscape(address, x, table, numbers, rng)  # type: ignore[call-arg, var-annotated]
         is_due, w = births + 1 == log.when[log.counts[0]], math.nan
+        if is_recorded:
+            record(tape, births, x, fitness, behavior)
 
         if math.isnan(fitness):
             log.counts[1] += 1
         else:
-            note(log, x, fitness, behavior[0])
+            note(log, x, fitness, behavior)
             put(members, n, x, fitness, behavior, births)
             arrive(settings, space, known, n, behavior, shelf, archived)
             n += 1
@@ -89,6 +112,9 @@ def evolve(
             if settings.p_add and births >= founders and rng.random() < settings.p_add:
                 shelve(space, known, n, fitness, shelf, archived)
                 archived += 1
+            if is_recorded:
+                for i in range(n):
+                    tape.competed[tape.row_of[born[i]]] = births
             n = remove(settings, members, space, known, n, work.dropped)
             tie_seed = int(rng.random() * 2**53)
         births += 1
@@ -97,13 +123,23 @@ def evolve(
             write_row(log, f[:n], behaviors, w)
 
 
+@sweep
+def record(tape: Tape, row: int, x: Floats, fitness: float, behavior: Floats) -> None:
+    tape.fitness[row], tape.competed[row], tape.row_of[row] = fitness, row, row
+    copy(x, tape.solutions[row])
+    copy(tape.pedigree, tape.pedigrees[row])
+    for axis in range(len(behavior)):
+        tape.behaviors[row, axis] = math.nan if math.isnan(fitness) else behavior[axis]
+
+
 @inline
-def note(log: Log, x: Floats, fitness: float, behavior: float) -> None:
+def note(log: Log, x: Floats, fitness: float, behavior: Floats) -> None:
     if fitness > log.best[0]:
         log.best[0] = fitness
-        copy(x, log.best[1:])
+        copy(x, log.best[1 : 1 + len(x)])
+        copy(behavior, log.best[1 + len(x) :])
     for b in range(len(log.bins)):
-        if log.bins[b, 0] <= behavior <= log.bins[b, 1]:
+        if log.bins[b, 0] <= behavior[0] <= log.bins[b, 1]:
             log.best_in_bin[b] = max(log.best_in_bin[b], fitness)
 
 

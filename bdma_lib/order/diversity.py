@@ -54,6 +54,12 @@ def gnt(behaviors: ArrayLike, metric: Metric = "euclidean") -> float:
     return float(sum(row.sum() for row in _pairs(behaviors, metric)))
 
 
+def isolation(behaviors: ArrayLike, metric: Metric = "euclidean") -> Floats:
+    """Each behavior's distance to the nearest one before it. The first gets infinity."""
+    nearest = [row.min() for row in _pairs(behaviors, metric)]
+    return np.array([np.inf, *nearest])[: np.shape(behaviors)[0]]
+
+
 def _pairs(behaviors: ArrayLike, metric: Metric) -> Iterator[Floats]:
     """For each behavior but the first, its distances to those before it."""
     b = checks.points("behaviors", behaviors)

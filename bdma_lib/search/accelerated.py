@@ -12,6 +12,7 @@ from bdma_lib.domains.base import is_compilable
 from bdma_lib.search.evaluation import Evaluator
 from bdma_lib.search.history import History
 from bdma_lib.search.pending import Pending
+from bdma_lib.search.recorder import Recorder
 from bdma_lib.search.state import State
 from bdma_lib.search.variation import child_by
 from bdma_lib.variations.multi_scale import MultiScale
@@ -38,7 +39,10 @@ def strides(
     """Like `evolve.evolve`, but each step is many births."""
     domain, genes, births = evaluator.domain, len(state.genes.low), int(history.when[-1])
     row = np.empty(genes + 1 + state.behaviors.shape[1])
-    x, outcome, waiting, idle = row[:genes], row[genes:], Pending(row[None, :genes], 1), Pending()
+    x, outcome, pedigree = row[:genes], row[genes:], state.blank_pedigrees(1)
+    waiting, idle = Pending(row[None, :genes], 1, pedigrees=pedigree), Pending()
+    recorder = state.recorder or Recorder.empty(state.solutions, genes)
+    tape = compiled.loop.Tape(*recorder.arrays(), pedigree[0])
 
     def in_python() -> None:
         state.pending = waiting
@@ -55,14 +59,16 @@ def strides(
     vary = None if state.variation is None else partial(child_by, state.variation, state.genes)
     settings, breeding = settings_of(state.algorithm), (state.genes, state.mutation_rate, vary)
     while True:
-        best = np.append(state.best_fitness, np.asarray(state.best_solution))
-        log = compiled.loop.Log(*arrays, target, best, np.array([history.written, state.failures]))
+        best = np.hstack([state.best_fitness, state.best_solution, state.best_behavior])
+        counts = np.array([history.written, state.failures])
+        log = compiled.loop.Log(*arrays, target, best, counts)
         start, stop = time.perf_counter(), min(state.births + stride, births)
         try:
-            compiled.evolve(state, settings, breeding, landscape, log, stop)
+            compiled.evolve(state, settings, breeding, landscape, log, tape, stop)
         finally:
             history.written, state.failures = log.counts.tolist()
-            state.best_fitness, state.best_solution = float(best[0]), best[1:]
+            state.best_fitness, state.best_solution = float(best[0]), best[1 : 1 + genes]
+            state.best_behavior = best[1 + genes :]
         took = max(time.perf_counter() - start, STRIDE / 100)
         stride = min(int(stride * STRIDE / took) + 1, 10**5)
         yield

@@ -15,6 +15,8 @@ from bdma_lib.domains.genes import gene_limits, judge_steps
 from bdma_lib.files import write_atomically
 from bdma_lib.search.evaluation import batch_of, outcomes_of
 from bdma_lib.search.pending import Pending
+from bdma_lib.search.record import Record
+from bdma_lib.search.recorder import Recorder
 from bdma_lib.search.solutions import copied, first_ones, handed_out, objects
 from bdma_lib.search.state import State
 from bdma_lib.search.variation import check_variation
@@ -29,7 +31,7 @@ class Search:
     Args:
         algorithm: The ranking rule.
         dimensions, bounds, sigma, start, skip_failures: As in `Domain`.
-        population_size, mutation_rate, seed, variation, initial: As in `run`.
+        population_size, mutation_rate, seed, variation, initial, record: As in `run`.
 
     >>> from bdma_lib import BDMA2
     >>> search = Search(BDMA2(w=1), dimensions=2, bounds=(-5, 5), sigma=0.3)
@@ -56,6 +58,7 @@ class Search:
         skip_failures: bool = False,
         variation: Any = None,
         initial: Any = None,
+        record: bool = False,
     ) -> None:
         size = checks.whole("population_size", population_size, 1, 10**6)
         genes = gene_limits(dimensions, bounds, sigma, start)
@@ -69,13 +72,16 @@ class Search:
             check_variation(variation, genes, rate)
         is_users = callable(variation) and not digest.is_ours(variation)
         self.state.start_from(first_ones(initial, genes, is_users))
+        checks.choice("record", record, (False, True))
+        if record:
+            self.state.recorder = Recorder.empty(self.state.solutions, len(genes.low))
 
     def ask(self, n: int = 1) -> Any:
         """Return n new solutions, shape (n, dimensions). They are `pending` until they are told."""
         n, dimensions = checks.whole("n", n, 1), len(self.state.genes.low)
         checks.fits_in_memory(f"{n:,} solutions", n * dimensions)
-        solutions = self.state.breed(n)
-        self.state.pending.add(solutions)
+        solutions, pedigrees = self.state.breed(n)
+        self.state.pending.add(solutions, pedigrees)
         return handed_out(solutions)
 
     def tell(
@@ -99,7 +105,7 @@ class Search:
         state, outcomes = self.state, outcomes_of(fitness, behaviors, self.skip_failures)
         if solutions is None:
             told, pending = state.pending.implied(len(outcomes)), Pending()
-            unasked = told[:0]
+            unasked, pedigrees = told[:0], state.pending.pedigrees[-len(told) :]
         else:
             if state.initial.dtype == object:
                 told = objects("solutions", solutions)
@@ -107,7 +113,8 @@ class Search:
                 told = checks.solutions("solutions", solutions, len(state.genes.low))
             if len(told) != len(outcomes):
                 raise ValueError(f"solutions has {len(told)} rows, got {len(outcomes)} results")
-            pending, unasked = state.pending.without(told)
+            pedigrees = state.blank_pedigrees(len(told))
+            pending, unasked = state.pending.without(told, pedigrees)
         batch = batch_of(told, outcomes)
         shape, m = batch.behaviors.shape, state.behaviors.shape[1]
         if len(state.fitness) and len(batch.fitness) and shape[1] != m:
@@ -118,6 +125,10 @@ class Search:
                 "new ones compete as copies. To forget the old ones: tell(..., replace=True).",
                 stacklevel=2,
             )
+        if state.recorder:
+            if replace and solutions is not None:
+                state.recorder.inherit(state, told, pedigrees)
+            state.recorder.write(state, batch, pedigrees)
         before = dict(vars(state))
         try:
             if replace:
@@ -126,8 +137,8 @@ class Search:
         except BaseException:
             vars(state).update(before)
             raise
-        for x, (value, _) in zip(told, outcomes):
-            state.note(x, value)
+        for x, outcome in zip(told, outcomes):
+            state.note(x, *outcome)
         state.pending = pending
 
     @property
@@ -147,6 +158,19 @@ class Search:
     def best_solution(self) -> Any:
         """That solution, shape (dimensions,)."""
         return copied(self.state.best_solution)
+
+    @property
+    def best_behavior(self) -> Floats:
+        """Its behavior, shape (m,)."""
+        return self.state.best_behavior.copy()
+
+    @property
+    def record(self) -> Record | None:
+        """The `Record` of all results so far, if the search has `record=True`, or else None."""
+        state = self.state
+        if state.recorder is None:
+            return None
+        return state.recorder.record(state, state.best_fitness, state.best_solution)
 
     @property
     def evaluations(self) -> int:
@@ -195,5 +219,5 @@ class Search:
             stored["state"] = stored.pop("_population")
             for rows in stored.pop("_earlier", None), stored.pop("_asked", None):
                 if rows is not None:
-                    stored["state"].pending.add(rows)
+                    stored["state"].pending.add(rows, stored["state"].blank_pedigrees(len(rows)))
         vars(self).update(stored)

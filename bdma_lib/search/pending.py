@@ -1,11 +1,12 @@
 """The solutions that were asked for and not yet told."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from bdma_lib.checks import Floats
+from bdma_lib.checks import Floats, Integers
+from bdma_lib.core.order import joined
 from bdma_lib.search.solutions import key
 
 MOST_STRAYS = 100
@@ -17,9 +18,12 @@ class Pending:
     rows: Floats | None = None  # oldest first
     latest: int = 0  # the last so many are of the latest `ask`
     strays: int = 0  # told solutions that matched none, and may each be a repaired one
+    pedigrees: Integers = field(default_factory=lambda: np.empty((0, 0), dtype=np.int64))
 
-    def add(self, solutions: Floats) -> None:
+    def add(self, solutions: Floats, pedigrees: Integers) -> None:
+        """Unless the search keeps a record, the pedigrees have no columns."""
         self.rows = solutions if self.rows is None else np.concatenate([self.rows, solutions])
+        self.pedigrees = joined(self.pedigrees, pedigrees)
         self.latest = len(solutions)
 
     def implied(self, count: int) -> Floats:
@@ -38,8 +42,10 @@ class Pending:
         )
         return self.rows[-count:]
 
-    def without(self, told: Floats) -> tuple["Pending", Floats]:
+    def without(self, told: Floats, pedigrees: Integers) -> tuple["Pending", Floats]:
         """What is left once these are struck out, and those of them that matched nothing.
+
+        It fills in the `pedigrees` of those whose match is beyond doubt.
 
         A solution may have been through a text file or single precision, so six digits make a
         match. Beyond `MOST_STRAYS`, each that matches nothing strikes out the oldest.
@@ -52,13 +58,17 @@ class Pending:
             exact.setdefault(key(row), []).insert(0, i)
         for i, x in enumerate(told):
             match = next((j for j in exact.get(key(x), []) if waits[j]), None)
-            if match is None and told.dtype != object:
+            if match is not None:
+                pedigrees[i] = self.pedigrees[match]
+            elif told.dtype != object:
                 close = np.flatnonzero(waits & np.isclose(self.rows, x, 1e-5, 1e-12).all(axis=1))
                 match = close[-1] if len(close) else None
+                if len(close) == 1:
+                    pedigrees[i] = self.pedigrees[match]
             if match is not None:
                 waits[match] = is_new[i] = False
         strays = self.strays + int(is_new.sum())
         waits[np.flatnonzero(waits)[: max(strays - MOST_STRAYS, 0)]] = False
         latest = int(waits[len(waits) - self.latest :].sum())
-        left = Pending(self.rows[waits], latest, min(strays, MOST_STRAYS))
+        left = Pending(self.rows[waits], latest, min(strays, MOST_STRAYS), self.pedigrees[waits])
         return left if waits.any() else Pending(), told[is_new]

@@ -1,72 +1,26 @@
 """One run of one algorithm on one domain."""
 
 import math
-import pickle
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from bdma_lib import checks, fast, parallel
 from bdma_lib.algorithms.base import Algorithm
-from bdma_lib.checks import Floats, Seed
+from bdma_lib.checks import Floats, Integers, Seed
 from bdma_lib.core.evolve import evolve
 from bdma_lib.domains.base import check_domain
 from bdma_lib.progress import bar
 from bdma_lib.search import accelerated
 from bdma_lib.search.ask_tell import Search
-from bdma_lib.search.evaluation import MAY_BE_BATCHED, Evaluator
+from bdma_lib.search.evaluation import MAY_BE_BATCHED, Batch, Evaluator
 from bdma_lib.search.history import History
 from bdma_lib.search.pending import Pending
+from bdma_lib.search.result import Result
+from bdma_lib.search.solutions import key
 from bdma_lib.search.state import State
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """What a run found.
-
-    Attributes:
-        best_fitness: The best of all solutions evaluated, survivors or not.
-        best_solution: That solution, shape (dimensions,), or of the kind given as `initial`.
-        solutions: The final population, shape (n, dimensions), or a list of that kind.
-        fitness: Its fitness, shape (n,).
-        behaviors: Its behaviors, shape (n, m).
-        evaluations: How many solutions were evaluated, the first population included.
-        failures: How many of those were skipped, if the domain has `skip_failures`.
-        last_failure: What the latest of them gave or raised, and for which solution.
-        search: The `Search` as the run left it, to save or to go on with.
-    """
-
-    best_fitness: float
-    best_solution: Any
-    solutions: Any
-    fitness: Floats
-    behaviors: Floats
-    _columns: dict[str, Any] = field(repr=False)
-    evaluations: int | None = None
-    failures: int = 0
-    last_failure: str | None = None
-    search: Search | None = field(default=None, repr=False)
-
-    def __getstate__(self) -> dict[str, Any]:
-        try:
-            pickle.dumps(self.search)
-        except (pickle.PicklingError, AttributeError, TypeError):  # it holds a lambda, say
-            return vars(self) | {"search": None}
-        return vars(self)
-
-    @cached_property
-    def history(self) -> "pd.DataFrame":
-        """A table of `iteration`, `best_fitness`, the domain's measures and any adapted `w`."""
-        import pandas as pd  # only here, so that a first result does not wait for pandas
-
-        return pd.DataFrame(self._columns)
 
 
 def run(
@@ -84,6 +38,7 @@ def run(
     batch_size: int = 1,
     executor: Any = None,
     progress: bool = False,
+    record: bool = False,
 ) -> Result:
     """Evolve a population, one child an iteration, and return the `Result`.
 
@@ -107,18 +62,23 @@ def run(
         executor: A `concurrent.futures` executor or a Dask client that evaluates each batch. The
             result does not depend on it, nor on its number of workers.
         progress: Show a progress bar.
+        record: Keep every evaluation and its parents, in the result's `record`. That changes
+            nothing about the run itself.
 
     >>> from bdma_lib import BDMA2, FourPeaks
     >>> round(run(BDMA2(w=16), FourPeaks()).best_fitness)
     200
     """
     settings = {"population_size": population_size, "mutation_rate": mutation_rate, "seed": seed}
-    settings |= {"variation": variation, "initial": initial}
+    settings |= {"variation": variation, "initial": initial, "record": record}
     search, history = prepare(algorithm, domain, iterations, samples, **settings)
     state, known, births = search.state, search.state.initial, int(history.when[-1])
     goal = math.inf if target is None else checks.number("target", target)
     batch_size, executor = checks.whole("batch_size", batch_size, 1), parallel.as_executor(executor)
     checks.fits_in_memory("A batch", min(batch_size, births) * len(state.genes.low))
+    if state.recorder:
+        in_an_object = len(key(known[0])) // 8 if known.dtype == object and len(known) else 0
+        state.recorder.reserve(births, getattr(domain, "behavior_dimensions", 1) + in_an_object)
     if executor and batch_size == 1:
         warnings.warn("The executor gets one solution at a time; set batch_size", stacklevel=2)
     evaluator = Evaluator(domain, state.rng, batch_size, executor)
@@ -131,7 +91,8 @@ def run(
                     break
     except BaseException as error:
         if state.births < len(known):
-            state.pending, state.initial_used = Pending(known[state.births :]), len(known)
+            state.pending, state.initial_used, left = Pending(), len(known), known[state.births :]
+            state.pending.add(left, state.blank_pedigrees(len(left)))
         vars(error).update(search=search, result=_result(search, evaluator, history))
         error.add_note(
             f"The {search.evaluations:,} evaluations so far are in this error's `result` and "
@@ -151,17 +112,25 @@ def _steps(state: State, evaluator: Evaluator, history: History, target: float) 
     seconds = accelerated.seconds_to_run(state, evaluator.domain, last) if is_steady else 0
     compiled = fast.choose("evolve", seconds)
 
-    def breed(_: Any) -> Floats:
+    def breed(_: Any) -> tuple[Floats, Integers]:
         stop = known if state.births < known else last  # the initial ones have their own batches
         return state.breed(min(size, stop - state.births))
 
-    for batch in evolve(state, breed, evaluator, state.select):
+    def evaluate(children: tuple[Floats, Integers]) -> Batch:
+        solutions, pedigrees = children
+        batch = evaluator(solutions)
+        if state.recorder:
+            state.recorder.write(state, batch, pedigrees)
+        if batch.error:
+            state.pending.add(solutions[len(batch.outcomes) :], pedigrees[len(batch.outcomes) :])
+        return batch
+
+    for batch in evolve(state, breed, evaluate, state.select):
         births = state.births - len(batch.fitness)
         for i, (fitness, behavior) in enumerate(batch.outcomes):
-            state.note(batch.tried[i], fitness)
+            state.note(batch.tried[i], fitness, behavior)
             history.note(state, births + i + 1, fitness, behavior)
         if batch.error:
-            state.pending.add(batch.tried[len(batch.outcomes) :])
             raise batch.error
         yield
         if compiled and len(state.fitness) and state.births >= known:  # it does all the rest
@@ -202,4 +171,5 @@ def _result(search: Search, evaluator: Evaluator, history: History) -> Result:
     survivors = search.solutions, search.fitness, search.behaviors
     columns = history.columns(search.state, search.skip_failures)
     counts = search.evaluations, search.failures
-    return Result(*best, *survivors, columns, *counts, evaluator.last_failure, search)
+    more = evaluator.last_failure, search, search.best_behavior, search.record
+    return Result(*best, *survivors, columns, *counts, *more)

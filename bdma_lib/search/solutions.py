@@ -56,6 +56,13 @@ def handed_out(rows: Any) -> Any:
     return np.stack(rows) if is_stackable(rows) else [copied(x) for x in rows]
 
 
+def as_array(rows: Any) -> Any:
+    """Like `handed_out`, but always an array, and one of plain numbers is not copied."""
+    if rows.dtype != object:
+        return rows
+    return np.stack(rows) if is_stackable(rows) else objects("solutions", list(rows))
+
+
 def is_stackable(rows: Any) -> bool:
     kinds = ((x.shape, x.dtype) if _is_numeric(x) else None for x in rows)
     return rows.dtype != object or (len(found := set(kinds)) == 1 and None not in found)
@@ -65,15 +72,16 @@ class Parents(Sequence[Any]):
     """The survivors as a variation sees them. Each is copied when it is first looked at."""
 
     def __init__(self, rows: Any) -> None:
-        self.rows, self.is_copy = rows.copy(), np.zeros(len(rows), dtype=bool)
+        self.rows = rows.copy()
+        self.taken: dict[int, None] = {}  # the rows that have been copied, in that order
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __getitem__(self, which: Any) -> Any:
-        for i in np.ravel(np.arange(len(self))[which]):
-            if not self.is_copy[i]:
-                self.rows[i], self.is_copy[i] = copied(self.rows[i]), True
+        for i in np.ravel(np.arange(len(self))[which]).tolist():
+            if i not in self.taken:
+                self.rows[i], self.taken[i] = copied(self.rows[i]), None
         return self.rows[which]
 
     def __array__(self, *_: Any, **__: Any) -> Any:  # for `rng.choice`

@@ -13,6 +13,7 @@ from bdma_lib.core.rules import Candidates
 from bdma_lib.order.metrics import remembering, squared_distances
 from bdma_lib.search import checkpoints
 from bdma_lib.search.pending import Pending
+from bdma_lib.search.recorder import Recorder
 from bdma_lib.search.solutions import copied, key
 from bdma_lib.search.variation import child_by
 from bdma_lib.settings import label
@@ -35,6 +36,8 @@ class State(evolve.Population):
         self.pending, self.best_fitness, self.failures = Pending(), -math.inf, 0
         self.variation: Any = None  # which means the paper's breeding
         self.steps: Steps = {}  # what MultiScale has learned
+        self.recorder: Recorder | None = None
+        self.best_behavior: Floats = np.empty(0)
         self.start_from(np.empty((0, len(genes.low))))
         self._start_afresh()
 
@@ -54,8 +57,8 @@ class State(evolve.Population):
         is_rule = isinstance(self.algorithm, Rule)
         return getattr(self.algorithm, name, default) if is_rule else default
 
-    def breed(self, n: int) -> Any:
-        """Return n new solutions: the initial ones, then founders, and then children."""
+    def breed(self, n: int) -> tuple[Any, Integers]:
+        """Return n solutions and their pedigrees: initial ones, then founders, then children."""
         known = self.initial[self.initial_used :][:n]
         child: Any = partial(evolve.child, self.genes, self.mutation_rate)
         if isinstance(self.variation, MultiScale):
@@ -64,9 +67,23 @@ class State(evolve.Population):
             child = partial(child_by, self.variation, self.genes)
         is_object = known.dtype == object  # those cannot be drawn, so we vary the initial ones
         founder = partial(child, self.initial) if is_object else partial(evolve.founder, self.genes)
-        new = [*known, *evolve.offspring(self, founder, child, n - len(known))]
+        filled = []
+
+        def recorded(parents: Any, rng: np.random.Generator) -> Any:
+            filled.append(self.blank_pedigrees(1)[0])
+            return child(parents, rng, filled[-1])
+
+        later = recorded if self.recorder else child
+        new = [*known, *evolve.offspring(self, founder, later, n - len(known))]
         self.initial_used += len(known)
-        return np.fromiter(new, dtype=object) if is_object else np.array(new)
+        pedigrees = self.blank_pedigrees(n)
+        if self.recorder and filled:  # the children come last
+            pedigrees[-len(filled) :] = self.recorder.as_rows(self, np.array(filled))
+        return np.fromiter(new, dtype=object) if is_object else np.array(new), pedigrees
+
+    def blank_pedigrees(self, n: int) -> Integers:
+        width = self.recorder.pedigrees.shape[1] if self.recorder else 0
+        return np.full((n, width), -1, dtype=np.int64)
 
     def select(self, c: Candidates, keep: int) -> Integers:
         """Ask the algorithm who survives. It sees the candidates by age."""
@@ -93,12 +110,13 @@ class State(evolve.Population):
         self.p_add = self.setting("p_add", 0.0) if seed.was_used else 0.0  # nobody would read it
         return by_age[kept]
 
-    def note(self, x: Floats, fitness: float) -> None:
+    def note(self, x: Floats, fitness: float, behavior: Floats) -> None:
         """Count an outcome, after its selection. NaN is a failure: a birth, but no candidate."""
         if math.isnan(fitness):
             self.births, self.failures = self.births + 1, self.failures + 1
         elif fitness > self.best_fitness:
             self.best_fitness, self.best_solution = float(fitness), copied(x)
+            self.best_behavior = behavior.copy()
 
     def holds(self, solutions: Floats) -> Any:
         """For each survivor, whether it is one of these solutions."""
@@ -112,8 +130,8 @@ class State(evolve.Population):
         self.behaviors, self.born = self.behaviors[stays], self.born[stays]
         if key(self.best_solution) in map(key, solutions):
             self.best_fitness = -math.inf
-            for x, fitness in zip(self.solutions, self.fitness):
-                self.note(x, fitness)
+            for survivor in zip(self.solutions, self.fitness, self.behaviors):
+                self.note(*survivor)
 
     def __getstate__(self) -> dict[str, Any]:
         return checkpoints.pack(vars(self))

@@ -10,7 +10,9 @@ import numpy as np
 from bdma_lib import checks
 from bdma_lib.core.evolve import Genes
 from bdma_lib.search.solutions import Parents, copied, handed_out, is_stackable
+from bdma_lib.search.watching import WatchedArray, WatchedGenerator
 from bdma_lib.settings import label
+from bdma_lib.variations.iso_line import IsoLine
 from bdma_lib.variations.multi_scale import MultiScale
 
 
@@ -28,15 +30,25 @@ def check_variation(variation: Any, genes: Genes, rate: float) -> None:
         raise ValueError(f"variation must be {wanted}, got {variation!r}") from None
 
 
-def child_by(variation: Any, genes: Genes, parents: Any, rng: np.random.Generator) -> Any:
+def child_by(
+    variation: Any, genes: Genes, parents: Any, rng: np.random.Generator, pedigree: Any = None
+) -> Any:
     """The variation sees copies, and its child is copied, so it cannot harm a survivor."""
     name = getattr(variation, "__name__", None) or label(variation)
     given = handed_out(parents) if is_stackable(parents) else Parents(parents)
+    if pedigree is not None:
+        given = WatchedArray.of(given) if isinstance(given, np.ndarray) else given
+        rng = WatchedGenerator(rng.bit_generator)
     try:
-        x = copied(variation(given, rng))
+        x = variation(given, rng)
+        x = copied(np.asarray(x) if isinstance(x, WatchedArray) else x)
     except Exception as error:
         error.add_note(f"Raised by the variation {name}, or in copying its child.")
         raise
+    if pedigree is not None and 1 <= len(taken := list(dict.fromkeys(given.taken))) <= 2:
+        pedigree[: len(taken)] = taken
+        if len(taken) == 1 or isinstance(variation, IsoLine):  # whose second parent only steers
+            pedigree[2:] = taken[0]
     if parents.dtype == object:
         is_batch = isinstance(given, np.ndarray) and getattr(x, "ndim", 0) == given.ndim
         if x is None or is_batch or isinstance(x, Parents):

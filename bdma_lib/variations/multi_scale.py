@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from bdma_lib.checks import Floats
+from bdma_lib.checks import Floats, Integers
 from bdma_lib.core.evolve import Genes, Population
 
 FIRST, FINEST = 0.1, 1e-16  # step sizes, as shares of each gene's range
@@ -26,7 +27,7 @@ class MultiScale:
 
     def breeder(
         self, p: Population, genes: Genes, steps: Steps, pending: Floats | None
-    ) -> Callable[[Floats, np.random.Generator], Floats]:
+    ) -> Callable[..., Floats]:
         """Return the function that makes each child of the next batch, and updates `steps`."""
         line = np.argsort(-p.fitness, kind="stable")
         x, f, width = p.solutions[line], p.fitness[line].tolist(), genes.high - genes.low
@@ -42,7 +43,7 @@ class MultiScale:
         leapers = np.cumsum(room / (np.arange(len(x)) + 5))
         leaps, scale = LEAPS if is_climbing.any() else 1, width / math.sqrt(len(width))
 
-        def child(_: Floats, rng: np.random.Generator) -> Floats:
+        def child(_: Floats, rng: np.random.Generator, pedigree: Integers | None = None) -> Floats:
             kind = rng.random()
             if kind < leaps:
                 i, step = draw(leapers, rng), 10 ** (-4 * rng.random())
@@ -51,9 +52,14 @@ class MultiScale:
                 own, was = steps[names[i]]
                 step = min(own * math.exp(0.4 * rng.standard_normal()), 1)
                 steps[names[i]] = own * GROW ** (-1 / PATIENCE), was
-            start = x[i]
+            start, mate = x[i], i
+            donors: Any = i
             if kind < CROSSED:
-                start = np.where(rng.random(len(start)) < 0.5, start, x[draw(leapers, rng)])
+                is_own, mate = rng.random(len(start)) < 0.5, draw(leapers, rng)
+                start, donors = np.where(is_own, start, x[mate]), np.where(is_own, i, mate)
+            if pedigree is not None:
+                pedigree[:2] = line[i], line[mate] if mate != i else -1
+                pedigree[2:] = line[donors]
             new = start + step * scale * rng.standard_normal(len(start))
             new = np.maximum(new, 2 * genes.low - new)  # it bounces off the bounds
             new = np.maximum(np.minimum(new, 2 * genes.high - new), genes.low)

@@ -110,7 +110,8 @@ class Bare:
             raise ModuleNotFoundError(name)
 sys.meta_path.insert(0, Bare())
 import bdma_lib as b
-print(b.run(b.BDMA2(), b.ETF(), iterations=500).best_fitness)
+record = b.run(b.BDMA2(), b.ETF(), iterations=500, record=True).record
+print(record.fitness[record.lineage()[-1]])
 """
 
 

@@ -1,6 +1,6 @@
 """The accelerator against the definitions, bit for bit, with ties and twins."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import literal
 import numpy as np
@@ -18,6 +18,7 @@ DOMAINS = [
     bdma.ETF(sigma=0.3),
     bdma.ETF(toe_length=2.5, inward_toes=True),
     bdma.ETF(s=3, toe_length=0.3, diagonal_reach=0.4, toe_width=1, vector_behavior=True),
+    bdma.ETF(sealed=True),
     bdma.FocusedAckley(dimensions=13),
     bdma.FocusedAckley(dimensions=4, plane_behavior=True, radius="root_of_sum"),
     bdma.Arm(dimensions=9),
@@ -100,6 +101,7 @@ def test_a_search_with_an_archive(algorithm, size, batch, steps, seed, both_ways
 
 def all_of(result):
     arrays = result.best_solution, result.solutions, result.fitness, result.behaviors
+    arrays += result.best_behavior, *map(np.array, astuple(result.record) if result.record else ())
     return result.best_fitness, result.history.to_csv(), *(array.tobytes() for array in arrays)
 
 
@@ -109,14 +111,14 @@ def test_a_run_on_every_domain(algorithm, both_ways):
     for seed, domain in enumerate(DOMAINS):
         size, iterations = (2, 2) if isinstance(domain, bdma.Maze) else (3 + 3 * seed, 200)
         settings = {"population_size": size, "mutation_rate": 0.5 if seed % 2 else 1, "seed": seed}
-        rule = replace(rule, ties=TIES[seed % 3])
+        rule, settings["record"] = replace(rule, ties=TIES[seed % 3]), seed % 4 != 2
         plain, fast = both_ways(bdma.run, rule, domain, iterations=iterations, **settings)
         assert all_of(plain) == all_of(fast), domain
 
 
 @pytest.mark.parametrize("rule", [bdma.NSLC(p_add=0.9), bdma.MapElites(bin_size=1e-6)], ids=str)
 def test_a_run_that_outgrows_its_arrays(rule, both_ways):
-    plain, fast = both_ways(bdma.run, rule, bdma.ETF(), iterations=1100)
+    plain, fast = both_ways(bdma.run, rule, bdma.ETF(), iterations=1100, record=True)
     assert all_of(plain) == all_of(fast)
 
 
@@ -131,7 +133,7 @@ def test_a_landscape(domain):
     for x in xs:
         plain = domain.landscape(x, rngs[0])
         fast = landscapes.evaluate(*domain.formula(), x, rngs[1])
-        assert np.hstack(plain).tolist() == np.hstack(fast).tolist()
+        assert np.array_equal(np.hstack(plain), np.hstack(fast), equal_nan=True)
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "manhattan", "chebyshev"])
