@@ -24,6 +24,9 @@ parts:
     chapters:
       - file: notebooks/14_what_matters
       - file: notebooks/15_scale_free
+  - caption: Conclusion
+    chapters:
+      - file: notebooks/16_following_the_stones
   - caption: Manual
     chapters:
       - file: book/install

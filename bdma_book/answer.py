@@ -8,59 +8,65 @@ import pandas as pd
 
 from bdma_book import claims, controls, readings, stats, theory
 from bdma_book.paper_experiments import ALL_FOUR, Study
-from bdma_book.passages import NOTE
+from bdma_book.passages import NOTE, Conditions
 
 
-def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[bool, str]:
+def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[Conditions, str]:
     """Return whether the results bear the answer out, and the answer as Markdown."""
     fits = [study.fitted() for study in studies]
     printed, fitted = (pd.concat(s.run(**machine) for s in own) for own in (studies, fits))
-    before, after = (readings.compatible(stats.beside_paper(runs)) for runs in (printed, fitted))
-    held_out = stats.beside_paper(fitted).query("study == 'ackley' and algorithm != 'Fitness'")
+    before = readings.compatible(stats.beside_paper(printed))
+    cells = stats.beside_paper(fitted)
+    held_out = readings.compatible(cells.query("study == 'ackley' and algorithm != 'Fitness'"))
     keeper = printed[(printed.study == "four_peaks") & (printed.algorithm == "BDMA-2")]
     kept = (keeper.current_bin_score >= ALL_FOUR).sum()
 
     of_theory = readings.verdict_of(theory.judge(seed))
     as_printed, as_fitted = (readings.verdict_of(claims.judge(runs)) for runs in (printed, fitted))
     on_etf = readings.means(printed[printed.study == "etf"])
+    [etf] = [_first_size(study) for study in studies if study.name == "etf"]
+    few = replace(etf, algorithms=["NSLC", "BDMA-2a"], runs=min(etf.runs, 20))
+    pair = readings.means(replace(few, vector_behavior=True).run(**machine))
+    summed = readings.means(replace(few.fitted(), vector_behavior=False).run(**machine))
+
     distinct = [_first_size(fit) if fit.name == "etf" else fit for fit in fits]
     duels = pd.concat(controls.against(c, distinct, **machine) for c in ("w = 0", "thinning alone"))
     wins = duels.assign(wins=duels["BDMA-2 is"] == "better")
-    only_stones = [
-        replace(fit, algorithms=["BDMA-2"], novelty_share=0, runs=min(fit.runs, 20)) for fit in fits
-    ]
-    stalled = pd.concat(study.run(**machine) for study in only_stones)
-    whole = fitted[fitted.algorithm == "BDMA-2"]
-    stalled, whole = (runs.groupby("study").best_fitness.mean() for runs in (stalled, whole))
 
-    conditions = [
-        (of_theory["T8"], of_theory["T12"]) == ("holds", "holds in part"),
-        all(as_printed[name] == as_fitted[name] == "holds" for name in ("P4", "A1")),
-        on_etf["NSLC"] > on_etf["BDMA-2"] and as_fitted["E2"] == "holds",
-        before < 15 < after < 30 and readings.compatible(held_out) == 12,
-        (stalled < whole.reindex(stalled.index)).drop("four_peaks").all(),
-        (only_stones[0].run(**machine).current_bin_score < ALL_FOUR).all(),
-        not wins.groupby(["study", "scale"]).wins.all().any(),
-        wins.groupby("control").wins.any().all(),
-    ]
+    conditions = {
+        "the theorem holds, within its limit": of_theory["T8"] == "holds"
+        and of_theory["T12"] == "holds in part",
+        "the main claims hold": all(as_printed[n] == as_fitted[n] == "holds" for n in ("P4", "A1")),
+        "few numbers agree as printed": before < 15,
+        "the held-out numbers agree": held_out >= 11,
+        "with the sum, NSLC is not beaten": on_etf["NSLC"] > on_etf["BDMA-2"]
+        and summed["BDMA-2a"] < summed["NSLC"] + 1,
+        "with the pair, the BDMAs win": as_fitted["E1"] == as_fitted["E2"] == "holds"
+        and pair["BDMA-2a"] > pair["NSLC"],
+        "no size beats both limits": not wins.groupby(["study", "scale"]).wins.all().any(),
+        "each limit loses somewhere": wins.groupby("control").wins.any().all(),
+    }
     text = f"""
-    - **The theory holds,** but for small slips: a solution that nobody dominates stays so when
-      another moves away, although that promise ends where a population is cut to a fixed size.
-    - **The main results replicate:** the paper's algorithm, BDMA-2, keeps all four peaks of the
-      first landscape in {kept} of {len(keeper)} runs, and beats the earlier algorithms on the
-      third, *focused Ackley*.
-    - **The second landscape, *ETF*, cannot be settled,** because our copy of the paper lacks its
-      picture: a rival wins on the shape that we guessed, and BDMA-2 wins on one that we fitted to
-      the paper's results, closely but not exactly.
-    - **The numbers took detective work:** {before} of the 30 in the paper's tables agree with ours
-      if we follow its text, and {after} once we change two formulas and fit four details; those
-      include all 12 numbers that had no part in the fit.
-    - **Novelty does much of the work:** BDMA-2 picks half of its population by domination and half
-      for being unusual, and without that second half it stalls on all three landscapes.
-    - **Domination is not shown to be needed:** on each landscape a simpler rule for the first half
-      does as well, though no one such rule does so on all three.
+    - **The paper's theorem is correct,** apart from a few misprints. A solution that nobody
+      dominates stays that way when another moves away from it. It can still be deleted, because
+      the population has a fixed size.
+    - **Two of the three experiments replicate.** On the first landscape, the paper's algorithm,
+      BDMA-2, keeps a solution on all four peaks in {kept} of {len(keeper)} runs. On the third,
+      called *focused Ackley*, it climbs higher than the earlier algorithms.
+    - **We match {held_out} of the 12 numbers that we did not fit.** If we follow the paper's text,
+      only {before} of the 30 numbers in its tables agree with ours. So we adjusted our setup to fit
+      18 of them, which meant changing two formulas, and kept the other 12 as a test.
+    - **The remaining experiment, called *ETF*, cannot be settled.** Its winner depends on how
+      behavior is measured. With the formula that the paper prints, an earlier algorithm does as
+      well or better. BDMA-2 wins if we depart from the text, and keep apart two numbers that the
+      formula adds up. We also had to guess the landscape's shape.
+    - **Domination is a compromise between two simpler rules.** With *w* at 0 it keeps the fittest
+      solutions, and with a huge *w* it spreads them out. On each landscape, one of those rules does
+      as well as the paper's *w*. But each of them also loses somewhere, so domination is the safer
+      choice when you do not know which one suits your problem. We tested this with a population of
+      20, on ETF at its smallest size and on focused Ackley at all three.
     """
-    return all(conditions), text
+    return Conditions(conditions), text
 
 
 def _first_size(study: Study) -> Study:

@@ -77,12 +77,14 @@ class Chapter:
     def passage(self, holds: Any, text: str, opening: bool = False) -> None:
         """Show the text if it is about this run and its condition `holds`, or else a plain note.
 
-        With the book's own parameters, a false condition stops the build.
+        With the book's own parameters, a false condition stops the build. Several conditions may
+        come as a dict, whose keys say what each one checks.
         """
+        holds = passages.Conditions(holds if isinstance(holds, dict) else {"its condition": holds})
         is_by_hand = hasattr(get_ipython(), "kernel") and someone_is_typing()  # cells may differ
         if not holds and not self.changed and not is_by_hand:
             advice = "The results do not bear out this passage. Rewrite it and its condition"
-            raise passages.StalePassage(f"{advice}:\n{text}")
+            raise passages.StalePassage(f"{advice}. What fails is {holds.broken()}:\n{text}")
         shown = inspect.cleandoc(text) if holds and self.usual else passages.NOTE
         if opening:
             self.answer = shown

@@ -19,6 +19,8 @@ COUNTS = [f"peaks at {accuracy:.0e}" for accuracy in ACCURACIES]
 RUNS = Path(__file__).with_name("niching_runs.csv")  # written by benchmarks/cec2013.py
 # The mean over the accuracies of each entry's peak ratios, from the organizers' mikeagn/CEC2013.
 PUBLISHED = Path(__file__).with_name("niching_published.csv")
+# Later entries, and NEA2 scored again, from the organizers' table of the 2016 to 2019 competitions.
+LATER = {"HillVallEA19": 0.8916, "RS-CMSA": 0.8558, "NEA2": 0.7458}
 SETTING = {"population_size": 1000, "batch_size": 250}  # for every problem and every rule
 
 

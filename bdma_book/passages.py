@@ -19,6 +19,16 @@ class StalePassage(AssertionError):
     """With the book's own parameters, a passage no longer describes the results."""
 
 
+class Conditions(dict[str, Any]):
+    """Conditions by name. It is true if all of them are."""
+
+    def __bool__(self) -> bool:
+        return all(self.values())
+
+    def broken(self) -> str:
+        return listed(repr(name) for name, holds in self.items() if not holds)
+
+
 def changed(chapter: str, parameters: Mapping[str, Any]) -> list[str]:
     """The parameters that differ from those of the book's own copy of the chapter."""
     defaults: dict[str, Any] = {}

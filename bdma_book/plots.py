@@ -167,16 +167,9 @@ def maze(ax: Axes, domain: bdma.Maze) -> None:
 
 def maze_ends(ax: Axes, algorithm: Any, domain: bdma.Maze, **settings: Any) -> bdma.Result:
     """Do one run, and draw where each of its robots ended up and the path of the best."""
-    ends, rng = [], np.random.default_rng(0)
-
-    def watched(x: Floats) -> tuple[float, Floats]:
-        fitness, end = domain.evaluate(x, rng)
-        ends.append(end)
-        return fitness, end
-
-    genes = {name: getattr(domain, name) for name in ("dimensions", "bounds", "sigma", "start")}
-    result = bdma.run(algorithm, bdma.Domain(watched, **genes), **settings)
+    result = bdma.run(algorithm, domain, record=True, **settings)
+    ends: Any = result.record and result.record.behaviors
     maze(ax, domain)
-    ax.plot(*np.transpose(ends), ".", ms=2.5, mew=0, alpha=0.5, color=color(str(algorithm)))
+    ax.plot(*ends.T, ".", ms=2.5, mew=0, alpha=0.5, color=color(str(algorithm)))
     ax.plot(*domain.path(result.best_solution).T, color=FRONT, lw=1.2, label="best robot's path")
     return result

@@ -55,6 +55,16 @@ def borderline(reading: str) -> list[str]:
     return list(verdicts.index[verdicts.nunique(axis=1) > 1])
 
 
+def marked(page: Chapter, parts: pd.DataFrame, runs: pd.DataFrame, reading: str) -> pd.DataFrame:
+    """The verdicts with their two caveats. Only for the book's parameters is the first known."""
+    found = claims.verdicts(parts)
+    doubtful = "".join(CLAIMS_ON[study] for study in other_landscapes(runs))
+    return found.assign(
+        borderline=None if page.changed else found.name.isin(borderline(reading)),
+        other_landscape=found.name.str[0].isin(list(doubtful)),
+    )
+
+
 def show_verdicts(
     page: Chapter, printed: pd.DataFrame, fitted: pd.DataFrame, prefix: str = ""
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -63,15 +73,13 @@ def show_verdicts(
     for reading, runs, suffix in ("printed", printed, ""), ("fitted", fitted, "_fitted"):
         parts = claims.judge(runs, prefix)
         page.save(f"tests{suffix}", parts)
-        page.save(f"verdicts{suffix}", found := claims.verdicts(parts))
+        page.save(f"verdicts{suffix}", found := marked(page, parts, runs, reading))
         both.append(parts)
 
         found = found.set_index("name")
         words = found.verdict.copy()
-        if not page.changed:
-            words[words.index.isin(borderline(reading))] += " (borderline)"
-        doubtful = "".join(CLAIMS_ON[study] for study in other_landscapes(runs))
-        words[words.index.str[0].isin(list(doubtful))] += " †"
+        words[found.borderline.astype(bool)] += " (borderline)"
+        words[found.other_landscape] += " †"
         shown[reading] = words
 
         short = found[found.verdict.isin(["holds in part", "does not hold"])]

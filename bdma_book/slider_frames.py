@@ -33,7 +33,7 @@ def cones(fitness: Floats, behaviors: Floats) -> Scene:
 def spooky(algorithms: dict[str, Any]) -> Scene:
     """Whom each algorithm deletes, as the last solution of the paper's example moves."""
     f, frames = np.array(paper.SPOOKY_FITNESS), []
-    for last in np.arange(13, 30.5, 0.5):
+    for last in np.arange(21, 30.25, 0.25):
         b, panels = np.array([*paper.SPOOKY_BEHAVIORS["P"][:3], last]), []
         for name, algorithm in algorithms.items():
             kept = np.isin(range(4), algorithm.select(f, b, 3, seed=0))
@@ -47,7 +47,7 @@ def spooky(algorithms: dict[str, Any]) -> Scene:
         frames.append(Frame(f"b = {last:g}", panels))
     styles = {"kept": ("dots", plots.OTHER), "deleted": ("crosses", plots.FRONT)}
     styles |= {"cone": ("dashes", "#666666"), "dominated": ("carets", "#666666")}
-    return Scene("The last solution", frames, 16, styles, ("behavior", -2, 32), ("fitness", -2, 13))
+    return Scene("The last solution", frames, 4, styles, ("behavior", -2, 32), ("fitness", -2, 13))
 
 
 def rescaled(algorithms: dict[str, Any], f: Floats, b: Floats, keep: int) -> Scene:

@@ -123,12 +123,13 @@ def column_checks(table: pd.DataFrame) -> pd.DataFrame:
     """For each column of one of the paper's tables: how often chance would put it as far from ours.
 
     Each figure is a two-sided p, for the column's average mean or its average standard error.
+    The paper's column counts as one more draw, so the least p is 2 in 10,001, and never 0.
     Fitness search ignores the scale, so its rows always share their runs.
     """
 
     def as_far(drawn: Floats, printed: pd.Series) -> float:
         gaps = drawn.mean(axis=1) - printed.mean()
-        return min(1.0, 2 * min((gaps <= 0).mean(), (gaps >= 0).mean()))
+        return min(1.0, 2 * (1 + min((gaps <= 0).sum(), (gaps >= 0).sum())) / (1 + len(gaps)))
 
     rows = []
     for name, own in table.merge(paper.TABLE).groupby("algorithm", sort=False):

@@ -1,5 +1,6 @@
 """Measure the library and its peers in one run, and print the tables of book/speed.md."""
 
+import contextlib
 import os
 import re
 import subprocess
@@ -96,6 +97,27 @@ def own_variation() -> None:
         cells = [f"{t[name] * 1e3:.0f} µs" for name in t]
         rows.append([label, *cells, f"{t['pyribs'] / t['ours']:.1f}×"])
     show("A variation of your own", ["Variation", "Ours", "pyribs", "Ratio"], rows)
+
+
+def recording() -> None:
+    rows = []
+    for name in TITLES:
+        _, domain, algorithms = Study(name=name).cells()[0]
+        rows.append([TITLES[name]])
+        for label in "Fitness", "BDMA-2":
+            job = partial(bdma.run, algorithms[label], domain, iterations=100_000)
+            t = in_turns(
+                {f"{on}": partial(seconds, partial(job, record=on)) for on in (False, True)}
+            )
+            rows[-1].append(f"{t['True'] / t['False']:.2f}×")
+    show("Keeping a record: time with it over time without", ["", "Fitness", "BDMA-2"], rows)
+
+    run = "bdma.run(bdma.Fitness(), bdma.FocusedAckley(), iterations={}, record={})"
+    without, rows = child(run.format(1000, False))[1], []
+    for n in 10**5, 10**6, 4 * 10**6:
+        megabytes = child(run.format(n, True))[1] - without
+        rows.append([f"{n:,}", f"{megabytes:,.0f} MB", f"{megabytes * 2**20 / n:.0f}"])
+    show("Keeping a record: memory", ["Evaluations", "Extra peak memory", "Bytes each"], rows)
 
 
 def large_selection() -> None:
@@ -205,13 +227,12 @@ def first_result() -> None:
         with tempfile.TemporaryDirectory() as empty:
             usual = os.environ | {"BDMA_ACCELERATE": "auto"} | dict.fromkeys(folders, empty)
             command = [sys.executable, "-c", code]
-            return seconds(
-                partial(subprocess.run, command, env=usual, check=True, capture_output=True)
-            )
+            return seconds(partial(subprocess.check_output, command, env=usual, cwd=empty))
 
     rows, cases = [], {"cold": ["BDMA_CACHE", "NUMBA_CACHE_DIR"], "warm": ["BDMA_CACHE"]}
     for label, code in jobs.items():
-        exec(code, {"print": lambda *_: None})  # compiles what it needs
+        with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+            exec(code, {"print": lambda *_: None})  # compiles what it needs
         cold, warm = in_turns({c: partial(start, code, e) for c, e in cases.items()}).values()
         rows.append([label, f"{cold:.1f} s", f"{warm:.1f} s", f"{cold / warm:.2f}"])
     show("A new process", ["Job", "Nothing compiled", "Compiled code on disk", "Ratio"], rows)
@@ -229,7 +250,15 @@ def lines() -> None:
 
 if __name__ == "__main__":
     os.environ["BDMA_ACCELERATE"] = "always"
-    sections = one_iteration, own_function, own_variation, large_selection, large_archives
-    for section in *sections, ranks_and_thinning, growth, first_result, lines, tricks:
+    sections = one_iteration, own_function, own_variation, recording, large_selection
+    for section in (
+        *sections,
+        large_archives,
+        ranks_and_thinning,
+        growth,
+        first_result,
+        lines,
+        tricks,
+    ):
         if section.__name__ in sys.argv[1:] or not sys.argv[1:]:
             section()

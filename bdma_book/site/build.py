@@ -41,6 +41,7 @@ SCHEDULE = {
     "13_your_own_problem": (30, [FIRST]),
     "14_what_matters": (120, [VERDICT]),
     "15_scale_free": (20, [FIRST]),
+    "16_following_the_stones": (60, [FIRST]),
 }
 BRIEF, SITE = 6, 20  # seconds for any other chapter, or one of a preview; and for the site
 

@@ -1,6 +1,6 @@
 """Squared distances, a row at a time. They are summed in the order of `core/order.py`."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class Space(NamedTuple):
 
 
 @inline
-def copy(source: Floats, target: Floats) -> None:
+def copy(source: Any, target: Any) -> None:
     for j in range(len(target)):
         target[j] = source[j]
 

@@ -59,7 +59,7 @@ def strides(
     vary = None if state.variation is None else partial(child_by, state.variation, state.genes)
     settings, breeding = settings_of(state.algorithm), (state.genes, state.mutation_rate, vary)
     while True:
-        best = np.hstack([state.best_fitness, state.best_solution, state.best_behavior])
+        best = np.r_[state.best_fitness, state.best_solution, state.best_behavior]
         counts = np.array([history.written, state.failures])
         log = compiled.loop.Log(*arrays, target, best, counts)
         start, stop = time.perf_counter(), min(state.births + stride, births)

@@ -93,7 +93,7 @@ def as_table(arrays: dict[str, Any]) -> "pd.DataFrame":
     """An array of vectors gets a numbered column for each element. Anything else gets one."""
     import pandas as pd  # only here, so that a run needs nothing but NumPy
 
-    columns = {}
+    columns: dict[str, Any] = {}
     for name, values in arrays.items():
         if values.ndim == 2:
             columns |= {f"{name}_{i}": column for i, column in enumerate(values.T)}

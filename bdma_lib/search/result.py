@@ -75,7 +75,7 @@ class Result:
         equally fit, the one that stands higher in the table counts as fitter. The best has
         infinity. With a record, `row` says where each survivor is in it.
         """
-        columns = {"fitness": self.fitness, "isolation": self._isolation}
+        columns: dict[str, Any] = {"fitness": self.fitness, "isolation": self._isolation}
         columns |= {"behavior": self.behaviors}
         if self.record is not None:
             columns["row"] = self.record.survivors

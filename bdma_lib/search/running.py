@@ -167,9 +167,17 @@ def _shown(steps: Iterator[None], state: State, births: int) -> Iterator[None]:
 
 
 def _result(search: Search, evaluator: Evaluator, history: History) -> Result:
-    best = search.best_fitness, search.best_solution
-    survivors = search.solutions, search.fitness, search.behaviors
-    columns = history.columns(search.state, search.skip_failures)
-    counts = search.evaluations, search.failures
-    more = evaluator.last_failure, search, search.best_behavior, search.record
-    return Result(*best, *survivors, columns, *counts, *more)
+    return Result(
+        best_fitness=search.best_fitness,
+        best_solution=search.best_solution,
+        best_behavior=search.best_behavior,
+        solutions=search.solutions,
+        fitness=search.fitness,
+        behaviors=search.behaviors,
+        _columns=history.columns(search.state, search.skip_failures),
+        evaluations=search.evaluations,
+        failures=search.failures,
+        last_failure=evaluator.last_failure,
+        search=search,
+        record=search.record,
+    )

@@ -1,5 +1,8 @@
 """What stands in the README and in the book's data, against runs of the book's full size."""
 
+import re
+
+import nbformat
 import pandas as pd
 import pytest
 
@@ -13,7 +16,16 @@ STUDIES = [Study(name=name) for name in TITLES]
 def test_the_readme_has_the_answer_and_the_results_bear_it_out():
     holds, text = answer.in_short(STUDIES)
     readme = (SOURCES / "README.md").read_text(encoding="utf-8")
-    assert holds and " ".join(text.split()) in " ".join(readme.split())
+    assert holds, holds.broken()
+    assert " ".join(text.split()) in " ".join(readme.split())
+
+
+def test_the_readme_has_the_headline_that_the_last_chapter_checks():
+    cells = nbformat.read(SOURCES / "notebooks/16_following_the_stones.ipynb", 4).cells
+    [opening] = [cell.source for cell in cells if 'lend("summary"' in cell.source]
+    headline = re.findall(r'"""(\*\*.*?\*\*)', opening, flags=re.S)[-1]
+    readme = (SOURCES / "README.md").read_text(encoding="utf-8")
+    assert " ".join(headline.split()) in " ".join(readme.split())
 
 
 @pytest.mark.slow

@@ -36,6 +36,11 @@ def test_a_false_passage_stops_the_default_build(tmp_path, changes):
         page_with(tmp_path, **changes).passage(False, "It wins.")
 
 
+def test_the_error_names_the_conditions_that_fail(tmp_path):
+    with pytest.raises(passages.StalePassage, match="What fails is 'by far':"):
+        page_with(tmp_path).passage({"it wins": True, "by far": False}, "It wins by far.")
+
+
 def test_an_unknown_radius_is_named(tmp_path):
     with pytest.raises(ValueError, match="radius.*root_of_sum.*euclid"):
         page_with(tmp_path, radius="euclid")

@@ -81,3 +81,10 @@ def test_plain_jupyter_book_builds_and_takes_the_address_from_the_git_remote(tmp
     assert '"bdma-lib @ git+https://github.com/OWNER/NAME@trunk"' in offered.cells[0].source
     assert "github.com/OWNER/NAME/blob/trunk/notebooks/05_bdma2.ipynb" in chapter
     assert 'class="play"' in (tmp_path / "_build/html/book/index.html").read_text(encoding="utf-8")
+
+
+def test_the_saved_verdicts_have_the_pages_caveats(site):
+    folder = site / "notebooks/results/09_verdict"
+    for name in "verdicts", "verdicts_fitted", "findings":
+        head = (folder / f"{name}.csv").read_text("utf-8").splitlines()[0]
+        assert head.lower().replace(" ", "_").endswith(",borderline,other_landscape")

@@ -70,3 +70,20 @@ def test_they_vary_the_ingredients_together():
         _, domain, rules = Study(name=name).fitted().cells()[0]
         assert scope["landscapes"][title] == (domain, rules["BDMA-2"].w, rules["BDMA-2"].ties)
     assert not set(scope["predictions"]) & set(scope["landscapes"])
+
+
+def test_they_follow_the_stones():
+    scope = copied("16_following_the_stones", runs=2, iterations=40, population_size=4)
+    assert scope["heels"][:4] == [1, 4, 12, 30] and scope["through"].shape == (10, 3)
+    assert scope["fronts"][["ancestors", "population"]].stack().between(0, 1).all()
+
+    def etf(x):
+        return scope["bdma"].ETF().evaluate(x)
+
+    search = scope["bdma"].Search(scope["bdma"].Fitness(), population_size=2, sigma=0, record=True)
+    tips = [[2, 1], [1, 2]]
+    search.tell(*zip(*map(etf, tips)), solutions=tips)
+    search.tell(*zip(*map(etf, search.ask(30))))
+    [row] = scope["breakthroughs"](search.record)
+    assert search.record.solutions[row].tolist() == [2, 2]
+    assert scope["origin"](search.record, row) == "both straight toes"
