@@ -32,6 +32,12 @@ def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[Condi
     distinct = [_first_size(fit) if fit.name == "etf" else fit for fit in fits]
     duels = pd.concat(controls.against(c, distinct, **machine) for c in ("w = 0", "thinning alone"))
     wins = duels.assign(wins=duels["BDMA-2 is"] == "better")
+    [ackley] = [fit for fit in fits if fit.name == "ackley"]
+    hardest = {"w = 0": etf.fitted(), "thinning alone": replace(ackley, scales=[30])}
+    middle = pd.concat(
+        controls.against(control, [replace(study, w=[0.05], runs=min(study.runs, 50))], **machine)
+        for control, study in hardest.items()
+    )
 
     conditions = {
         "the theorem holds, within its limit": of_theory["T8"] == "holds"
@@ -45,6 +51,7 @@ def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[Condi
         and pair["BDMA-2a"] > pair["NSLC"],
         "no size beats both limits": not wins.groupby(["study", "scale"]).wins.all().any(),
         "each limit loses somewhere": wins.groupby("control").wins.any().all(),
+        "one w beats each limit there": (middle["BDMA-2 is"] == "better").all(),
     }
     text = f"""
     - **The paper's theorem is correct,** apart from a few misprints. A solution that nobody
@@ -59,12 +66,12 @@ def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[Condi
     - **The remaining experiment, called *ETF*, cannot be settled.** Its winner depends on how
       behavior is measured. With the formula that the paper prints, an earlier algorithm does as
       well or better. BDMA-2 wins if we depart from the text, and keep apart two numbers that the
-      formula adds up. We also had to guess the landscape's shape.
+      formula adds up. That is with the paper's population of 20, and a shape that we had to fit.
     - **Domination is a compromise between two simpler rules.** With *w* at 0 it keeps the fittest
       solutions, and with a huge *w* it spreads them out. On each landscape, one of those rules does
-      as well as the paper's *w*. But each of them also loses somewhere, so domination is the safer
-      choice when you do not know which one suits your problem. We tested this with a population of
-      20, on ETF at its smallest size and on focused Ackley at all three.
+      at least as well as the paper's *w*. But each of them also loses somewhere, while one *w* in
+      between, 0.05, avoids those losses on both ETF and focused Ackley. We tested this with a
+      population of 20, on ETF at its smallest size and on focused Ackley at all three.
     """
     return Conditions(conditions), text
 
