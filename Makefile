@@ -31,16 +31,18 @@ lint: .venv/.dev
 bench: .venv/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/speed.py $(ARGS)
 
+# Numba has no wheel for Python 3.14 on Intel Macs.
 PLATFORMS = x86_64-manylinux_2_28 x86_64-pc-windows-msvc aarch64-apple-darwin x86_64-apple-darwin
 check-pins: .venv/.dev
-	@for platform in $(PLATFORMS); do for python in 3.11 3.12 3.13; do \
+	@for platform in $(PLATFORMS); do for python in 3.11 3.12 3.13 3.14; do \
+	[ "$$platform $$python" = "x86_64-apple-darwin 3.14" ] && continue; \
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra book --extra dask -c constraints.txt \
 	--python-platform $$platform --python-version $$python --only-binary :all: >/dev/null \
 	&& echo "$$platform, Python $$python: all wheels" || exit 1; done; done
 
 .venv/.book .venv/.dev: .venv/.%: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 14) else \
-	"The pins are for Python 3.11 to 3.13. Name one, as in: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else \
+	"The pins are for Python 3.11 to 3.14. Name one, as in: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$*]"
 	touch $@

@@ -15,7 +15,7 @@ from bdma_lib.experiments import store
 
 
 def _parameters(arguments: argparse.Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
-    from bdma_book.parameters import read_file
+    from bdma_book.page.parameters import read_file
 
     file = read_file(arguments.file) if arguments.file else {}
     if arguments.file and not file:
@@ -33,9 +33,9 @@ def _book(arguments: argparse.Namespace) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from bdma_book.site import build
+    from bdma_book.site.run import run
 
-    notebook = build.run(arguments.notebook, *_parameters(arguments), arguments.output)
+    notebook = run(arguments.notebook, *_parameters(arguments), arguments.output)
     print(f"The executed notebook is {notebook}, with its results beside it")
 
 

@@ -22,8 +22,8 @@ def _init(arguments: argparse.Namespace) -> None:
 
 
 def _roster(arguments: argparse.Namespace) -> None:
-    from bdma_course import roster
     from bdma_course.folder import Course
+    from bdma_course.intake import roster
 
     root = Course(arguments.course).root
     students = roster.read([arguments.file, *arguments.more], arguments.id, arguments.encoding)
@@ -36,8 +36,8 @@ def _roster(arguments: argparse.Namespace) -> None:
 
 
 def _due(arguments: argparse.Namespace) -> None:
-    from bdma_course.deadlines import moment, set_due, time_zone
     from bdma_course.folder import Course
+    from bdma_course.marking.deadlines import moment, set_due, time_zone
 
     course, due = Course(arguments.course), moment(arguments.date)
     percent = set_due(course, arguments.assignment, due, arguments.penalty, arguments.timezone)
@@ -46,9 +46,9 @@ def _due(arguments: argparse.Namespace) -> None:
 
 
 def _extend(arguments: argparse.Namespace) -> None:
-    from bdma_course.deadlines import extend, moment
     from bdma_course.folder import Course
-    from bdma_course.identity import filed_as
+    from bdma_course.intake.identity import filed_as
+    from bdma_course.marking.deadlines import extend, moment
 
     course, until = Course(arguments.course), moment(arguments.date)
     student = filed_as(course, arguments.student, arguments.assignment)
@@ -57,10 +57,10 @@ def _extend(arguments: argparse.Namespace) -> None:
 
 
 def _grade(arguments: argparse.Namespace) -> None:
-    from bdma_course.deadlines import moment
     from bdma_course.folder import Course
-    from bdma_course.grading import grade
-    from bdma_course.marks import marks_of
+    from bdma_course.marking.deadlines import moment
+    from bdma_course.marking.grading import grade
+    from bdma_course.marking.marks import marks_of
 
     course, rows = Course(arguments.course), []
     for key in grade(
@@ -77,7 +77,7 @@ def _grade(arguments: argparse.Namespace) -> None:
 
 def _report(arguments: argparse.Namespace) -> None:
     from bdma_course.folder import Course
-    from bdma_course.report import CLASS, IMPORTS, SUMMARY, report
+    from bdma_course.results.report import CLASS, IMPORTS, SUMMARY, report
 
     course = Course(arguments.course)
     path, rows = report(course)
@@ -93,7 +93,7 @@ def _report(arguments: argparse.Namespace) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from bdma_course.self_check import WARNING, problems
+    from bdma_course.student.self_check import WARNING, problems
 
     found = problems(arguments.notebook)
     if all(line.startswith(WARNING) for line in found):

@@ -15,8 +15,8 @@ from nbgrader.coursedir import CourseDirectory
 from traitlets.config import Config
 from traitlets.config.loader import PyFileConfigLoader
 
-from bdma_course.handout import write_handout
-from bdma_course.release import ASSIGNMENTS
+from bdma_course.student.handout import write_handout
+from bdma_course.student.release import ASSIGNMENTS
 from bdma_lib.files import write_atomically
 
 FORMAT = 1
@@ -45,21 +45,21 @@ def configure(c: Config, config_file: str, format: int) -> None:
     c.CourseDirectory.root = str(Path(config_file).resolve().parent)
     c.CourseDirectory.course_id = "bdma"
     c.Autograde.sanitize_preprocessors = [
-        f"{ours}.restore.Restore",
+        f"{ours}.marking.restore.Restore",
         f"{theirs}.OverwriteCells",
         f"{theirs}.CheckCellMetadata",
     ]
     c.Autograde.autograde_preprocessors = [
-        f"{ours}.kernel.ExecutePastFailures",
+        f"{ours}.marking.kernel.ExecutePastFailures",
         f"{theirs}.LimitOutput",
         f"{theirs}.SaveAutoGrades",
-        f"{ours}.deadlines.Penalties",
+        f"{ours}.marking.deadlines.Penalties",
     ]
-    c.AssignLatePenalties.plugin_class = f"{ours}.deadlines.ShareADay"
-    c.GenerateFeedback.exporter_class = f"{ours}.feedback.OfflinePage"
+    c.AssignLatePenalties.plugin_class = f"{ours}.marking.deadlines.PercentPerDay"
+    c.GenerateFeedback.exporter_class = f"{ours}.results.feedback.OfflinePage"
     c.GenerateFeedback.preprocessors = [
         f"{theirs}.GetGrades",
-        f"{ours}.feedback.ForStudent",
+        f"{ours}.results.feedback.ForStudent",
         "nbconvert.preprocessors.CSSHTMLHeaderPreprocessor",
     ]
 

@@ -16,6 +16,7 @@ from bdma_lib.domains.sphere import Sphere
 from bdma_lib.experiments.table import experiment
 from bdma_lib.order.diversity import gnp, gnt, novelty
 from bdma_lib.order.domination import critical_w, domination_effect, domination_ranks
+from bdma_lib.readings import fitted
 from bdma_lib.search.archive import Archive
 from bdma_lib.search.ask_tell import Search
 from bdma_lib.search.record import Record

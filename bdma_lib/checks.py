@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdma_lib.core.order import Floats as Floats
-from bdma_lib.core.order import Integers as Integers
+from bdma_lib.core.arithmetic import Floats as Floats
+from bdma_lib.core.arithmetic import Integers as Integers
 
 Seed = int | np.random.Generator | None
 

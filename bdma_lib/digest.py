@@ -20,7 +20,7 @@ DEFINITIONS = ("core", "order", "algorithms", "domains", "variations", "search")
 def of_source(*starts: str) -> str:
     """A hash of the files whose paths start so, as they were when the library was imported."""
     trees = [ast.parse(SOURCES[file]) for file in sorted(SOURCES) if file.startswith(starts)]
-    return hashlib.sha256(ascii(_essence(trees)).encode()).hexdigest()[:12]
+    return hashlib.sha256(ascii(_without_wording(trees)).encode()).hexdigest()[:12]
 
 
 def of_results() -> str:
@@ -28,16 +28,18 @@ def of_results() -> str:
     return of_source(*DEFINITIONS, "checks", "fast", "experiments")
 
 
-def _essence(node: Any) -> Any:
+def _without_wording(node: Any) -> Any:
     """A syntax tree as nested lists, which are the same in every version of Python."""
     if isinstance(node, list):
-        return [_essence(part) for part in node if not _is_docstring(part)]
+        return [_without_wording(part) for part in node if not _is_docstring(part)]
     if isinstance(node, ast.Raise | ast.JoinedStr):
         return "a message"
     if not isinstance(node, ast.AST):
         return node
     fields = [(name, value) for name, value in ast.iter_fields(node) if value not in (None, [])]
-    kept = [(name, _essence(v)) for name, v in fields if name not in ("annotation", "returns")]
+    kept = [
+        (name, _without_wording(v)) for name, v in fields if name not in ("annotation", "returns")
+    ]
     return [type(node).__name__, *kept]
 
 

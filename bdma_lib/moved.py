@@ -6,6 +6,19 @@ from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
+# The modules that stood directly in their package, by the folder that they are in now.
+REGROUPED = {
+    "bdma_book.page": "chapter parameters passages",
+    "bdma_book.replication": "answer claims controls paper paper_experiments readings stats theory",
+    "bdma_book.figures": "plots slider",
+    "bdma_book.beyond": "fresh_tasks niching spreadsheet tasks tuning",
+    "bdma_course.student": "handout release self_check",
+    "bdma_course.intake": "collect dates identity owners roster sheets",
+    "bdma_course.marking": "cells compile_log deadlines given_cells grading kernel marks restore",
+    "bdma_course.results": "feedback report summary",
+    "bdma_course.storage": "flags records uploads",
+}
+
 # Each old name, with the modules that now hold what it held. A package's modules go with it.
 MOVED = {
     **{
@@ -17,15 +30,26 @@ MOVED = {
         for name in ("four_peaks", "etf", "focused_ackley")
     },
     "bdma_lib.algorithms.bdma2a": ["bdma_lib.algorithms.bdma2"],
-    "bdma_lib.algorithms.candidates": ["bdma_lib.core.rules"],
+    "bdma_lib.algorithms.candidates": ["bdma_lib.core.candidates"],
     "bdma_lib.algorithms.fronts": ["bdma_lib.core.order", "bdma_lib.core.rules"],
     "bdma_lib.experiments.fingerprint": ["bdma_lib.fingerprint"],
     "bdma_lib.search.breeding": ["bdma_lib.core.evolve"],
     "bdma_lib.search.loop": ["bdma_lib.core.evolve"],
     "bdma_lib.search.population": ["bdma_lib.search.state"],
     "bdma_lib.sheets": ["bdma_course.sheets"],
+    **{
+        f"{folder.partition('.')[0]}.{name}": [f"{folder}.{name}"]
+        for folder, names in REGROUPED.items()
+        for name in names.split()
+    },
+    "bdma_book.experiment_figures": [
+        "bdma_book.figures.experiment_figures",
+        "bdma_book.legacy.figures",
+    ],
+    "bdma_book.slider_frames": ["bdma_book.figures.slider_frames", "bdma_book.legacy.scenes"],
+    "bdma_book.released": ["bdma_book.legacy.findings", "bdma_book.legacy.figures"],
     "bdma_book.findings": ["bdma_book.controls", "bdma_book.released"],
-    "bdma_book.sensitivity_figures": ["bdma_book.experiment_figures", "bdma_book.released"],
+    "bdma_book.sensitivity_figures": ["bdma_book.experiment_figures"],
     "bdma_book.sentences": ["bdma_book.released"],
     "bdma_lib.compiling": ["bdma_lib.digest"],
     "bdma_lib.experiments.progress": ["bdma_lib.progress"],

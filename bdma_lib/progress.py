@@ -30,13 +30,13 @@ def announce(text: str) -> None:
 
 def _stream() -> Any:
     """Under papermill nobody watches the cell's output, so write to the kernel's terminal."""
-    if not hasattr(sys.stderr, "parent_header") or someone_is_typing():  # only a kernel's has one
+    if not hasattr(sys.stderr, "parent_header") or is_interactive():  # only a kernel's has one
         return sys.stderr
     terminal = getattr(sys.stderr, "_original_stdstream_copy", None)
     return open(terminal or 2, "w", encoding="utf-8", closefd=False)
 
 
-def someone_is_typing() -> bool:
+def is_interactive() -> bool:
     """In a kernel: does a person run this cell, and not papermill or Jupyter Book?"""
     request = sys.modules["IPython"].get_ipython().kernel.get_parent()
     return bool(request.get("content", {}).get("allow_stdin"))

@@ -2,8 +2,8 @@
 
     python benchmarks/cec2013.py --runs 3 --methods ScaleFree DNS
 
-Each run goes into `bdma_book/niching_runs.csv` as it finishes, and is not done again. So you can
-stop at any time. After a change to a rule or to MultiScale, delete that file first.
+Each run goes into `bdma_book/beyond/niching_runs.csv` as it finishes, and is not done again. So you
+can stop at any time. After a change to a rule or to MultiScale, delete that file first.
 """
 
 import argparse
@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 import bdma_lib as bdma
-from bdma_book import niching
+from bdma_book.beyond import niching
 from bdma_lib.files import write_atomically
 
 METHODS: dict[str, tuple[Any, Any]] = {

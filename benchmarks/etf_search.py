@@ -3,7 +3,8 @@
     python benchmarks/etf_search.py
 
 Each round has seeds of its own, and the book confirms the result on others again. Table (b) has
-no part in the choice. The closest readings go to `bdma_book/etf_search.csv`, which chapter 7 shows.
+no part in the choice. The closest readings go to `bdma_book/replication/etf_search.csv`,
+which chapter 7 shows.
 """
 
 import functools
@@ -22,7 +23,7 @@ import pandas as pd
 import scipy.stats
 from etf_model import BDMA2, BDMA2A, FITNESS, NOVELTY, NSLC, Problem, Reading
 
-from bdma_book import claims, paper, stats
+from bdma_book.replication import claims, paper, stats
 from bdma_lib.checks import Floats
 
 # The length of the straight toes of claw i, whose heel has fitness h.
@@ -83,7 +84,7 @@ def column(guess: Guess, algorithm: int, seeds: range) -> Floats:
 def misfit(runs: Floats, algorithm: int) -> float:
     """A sum of squared standard scores: one for each cell's mean, and one for the spread.
 
-    The logarithm of the deviation of ten lumpy runs strays by about 0.4. A score counts as 3 at
+    The logarithm of the deviation of ten lumpy runs unmatched by about 0.4. A score counts as 3 at
     most, so that one freak run of the paper's cannot decide the search.
     """
     theirs = PRINTED[PRINTED.algorithm == paper.COMPARED[algorithm]][: len(runs)]

@@ -2,15 +2,16 @@
 
     python benchmarks/five_seeds.py
 
-The verdicts go to `bdma_book/five_seeds.csv`. Chapter 9 calls one borderline if it changes.
+The verdicts go to `bdma_book/replication/five_seeds.csv`. Chapter 9 calls one borderline if it
+changes.
 """
 
 from pathlib import Path
 
 import pandas as pd
 
-from bdma_book import claims
-from bdma_book.paper_experiments import TITLES, Study
+from bdma_book.replication import claims
+from bdma_book.replication.paper_experiments import TITLES, Study
 
 if __name__ == "__main__":
     rows = []

@@ -16,7 +16,7 @@ from pathlib import Path
 import nbformat
 from nbgrader.utils import is_solution
 
-from bdma_course.release import ASSIGNMENTS, student_version
+from bdma_course.student.release import ASSIGNMENTS, student_version
 
 BDMA = [sys.executable, "-c", "from bdma_book.cli import main; raise SystemExit(main())"]
 

@@ -16,7 +16,8 @@ import pandas as pd
 import scipy.stats
 
 import bdma_lib as bdma
-from bdma_book import fresh_tasks, stats, tasks, tuning
+from bdma_book.beyond import fresh_tasks, tasks, tuning
+from bdma_book.replication import stats
 
 UNTUNED = {
     "ScaleFree": bdma.ScaleFree(),

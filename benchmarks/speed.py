@@ -20,8 +20,8 @@ from timing import in_turns, seconds, show
 from tricks import tricks
 
 import bdma_lib as bdma
-from bdma_book import paper
-from bdma_book.paper_experiments import TITLES, Study
+from bdma_book.replication import paper
+from bdma_book.replication.paper_experiments import TITLES, Study
 
 ROOT = Path(__file__).parents[1]
 

@@ -1,3 +1,4 @@
+# In a fork, first enable workflows under Actions.
 # Under Settings, Pages, choose "GitHub Actions" as the source. Each push to main then publishes.
 name: Publish the book
 
@@ -15,6 +16,7 @@ concurrency:
 
 jobs:
   build:
+    timeout-minutes: 120
     runs-on: ubuntu-latest
     env:
       BDMA_BROWSER: google-chrome  # this runner's Chromium has no usable sandbox
@@ -38,6 +40,7 @@ jobs:
 
   deploy:
     needs: build
+    timeout-minutes: 15
     runs-on: ubuntu-latest
     permissions:
       pages: write
@@ -52,6 +55,7 @@ jobs:
   # The Colab button opens this branch. Its notebooks install the package from this repository.
   colab:
     needs: build
+    timeout-minutes: 15
     runs-on: ubuntu-latest
     permissions:
       actions: read
@@ -66,22 +70,3 @@ jobs:
           git add .
           git -c user.name=workflow -c user.email=workflow@invalid commit -m "Notebooks for Colab"
           git push --force "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" colab
-
-  # No other job waits for these.
-  elsewhere:
-    strategy:
-      fail-fast: false
-      matrix:
-        os: [windows-latest, macos-latest]
-    runs-on: ${{ matrix.os }}
-    env:
-      PYTHONUTF8: "1"
-    steps:
-      - uses: actions/checkout@v7
-      - uses: actions/setup-python@v7
-        with:
-          python-version: "3.12"
-      - run: python -m pip install -c constraints.txt -e ".[dev]"
-      - run: python -m pytest -n 2 tests/lib bdma_lib
-      - run: bdma book --quick
-        if: ${{ !cancelled() }}

@@ -1,136 +1,32 @@
-"""Building the book: execute the chapters beside a copy of the sources, then make the site."""
+"""`bdma book`: let Jupyter Book build a staged copy of the sources, and then publish that."""
 
 import contextlib
-import math
+import io
 import os
+import re
 import shutil
-import subprocess
 import sys
+import traceback
 from pathlib import Path
 from typing import Any
 
-import joblib
-import nbformat
+import jsonschema
+import yaml
+from jupyter_book.cli.main import build as jupyter_book_build
+from jupyter_book.config import validate_yaml
 
-from bdma_book import SOURCES, parameters
-from bdma_book.site.config import execution, read_config, write_config
-from bdma_book.site.contents import chapters, docname, pages
-from bdma_book.site.execute import Job, NotebookError, execute
-from bdma_book.site.progress import Progress
+from bdma_book.site import processes, staging
+from bdma_book.site.assigning import assign as assign  # released programs find these three here
+from bdma_book.site.execute import NotebookError, our_kernels
+from bdma_book.site.pdf import find_browser, print_book
 from bdma_book.site.repository import find_repository
+from bdma_book.site.run import run as run
 from bdma_book.site.sources import PARTS, copy_sources, find_sources
-from bdma_lib import fast
+from bdma_book.site.sources import chapters as chapters
+from bdma_lib.files import read_text
 
-VERDICT = "09_verdict"
-JUDGED = {"06_four_peaks": "four_peaks", "07_etf": "etf", "08_focused_ackley": "ackley"}
 PREVIEW = "Preview: built with few runs. Its numbers and verdicts are not the book's."
-
-# For the chapters that do many runs: about how many seconds each takes in a whole build, and which
-# chapters it waits for. The first compiles the accelerator, and the others share their cached runs.
-FIRST = "01_stepping_stones"
-SCHEDULE = {
-    FIRST: (50, []),
-    "05_bdma2": (5, [FIRST]),
-    "06_four_peaks": (60, [FIRST]),
-    "07_etf": (110, [FIRST]),
-    "08_focused_ackley": (150, [FIRST]),
-    VERDICT: (55, list(JUDGED)),
-    "10_sensitivity": (160, [VERDICT]),
-    "11_maze": (100, [FIRST]),
-    "12_quality_diversity": (90, [FIRST]),
-    "13_your_own_problem": (30, [FIRST]),
-    "14_what_matters": (120, [VERDICT]),
-    "15_scale_free": (20, [FIRST]),
-    "16_following_the_stones": (60, [FIRST]),
-}
-BRIEF, SITE = 6, 20  # seconds for any other chapter, or one of a preview; and for the site
-
-
-def assign(
-    notebooks: dict[str, Path], file: dict[str, Any], flags: dict[str, Any], quick: bool = False
-) -> dict[str, dict[str, Any]]:
-    """Give each notebook its parameters.
-
-    A name goes to every notebook that has it. A section of the file that is named after a
-    notebook overrides that, and `flags` override both. The verdict inherits from its chapters.
-    """
-    loaded = {name: nbformat.read(path, as_version=4) for name, path in notebooks.items()}
-    types = {name: parameters.declared(notebook) for name, notebook in loaded.items()}
-    known = dict.fromkeys(key for own in types.values() for key in own)
-    file = parameters.by_name("The file", file, [*known, *notebooks])
-    for key in [*file, *flags]:
-        parameters.check_name(key, known | (dict.fromkeys(notebooks) if key in file else {}))
-    assigned = {}
-    for name, notebook in loaded.items():
-        given = dict(notebook.metadata.get("bdma", {}).get("quick", {})) if quick else {}
-        given |= {key: value for key, value in file.items() if key in types[name]}
-        given |= parameters.by_name(name, file.get(name) or {}, types[name])
-        given |= {key: value for key, value in flags.items() if key in types[name]}
-        try:
-            for key in given:
-                parameters.check_name(key, types[name])
-            if parameters.is_ours(notebook):
-                assigned[name] = _with_full_paths(parameters.convert_all(given, types[name]))
-            else:
-                assigned[name] = {k: parameters.as_given(given[k], types[name][k]) for k in given}
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
-    if VERDICT in assigned:
-        _inherit(assigned)
-    return assigned
-
-
-def _with_full_paths(given: dict[str, Any]) -> dict[str, Any]:
-    """A chapter runs in a folder of its own."""
-    for key, text in given.items():
-        is_path = isinstance(text, str) and (key in parameters.PATHS or Path(text).suffix)
-        if is_path and os.path.isfile(path := os.path.expanduser(text)):
-            given[key] = os.path.abspath(path)
-        elif key in parameters.PATHS and text:
-            raise ValueError(f"{key} must be a file, got {text!r}")
-    return given
-
-
-def _inherit(assigned: dict[str, dict[str, Any]]) -> None:
-    own = assigned[VERDICT]
-    for chapter, study in JUDGED.items():
-        inherited = {
-            k: v
-            for k, v in assigned.get(chapter, {}).items()
-            if k not in parameters.MACHINE and own.get(k) != v
-        }
-        if inherited:
-            own[study] = inherited | own.get(study, {})
-
-
-def run(notebook: str, file: dict[str, Any], flags: dict[str, Any], output: Path) -> Path:
-    """Execute one notebook, given by its path or its name, and return the executed copy."""
-    source, path = find_sources(), Path(notebook)
-    notebooks = {each.stem: each for each in sorted(SOURCES.glob("notebooks/*.ipynb"))}
-    notebooks |= {} if source == SOURCES else chapters(source)
-    if not path.is_file():
-        matches = [name for name in notebooks if path.stem in (name, *name.split("_", 1))]
-        if not matches or path.name != notebook:
-            raise ValueError(
-                f"{notebook} is no file and no chapter. There are: {', '.join(notebooks)}"
-            )
-        path = notebooks[matches[0]]
-    result = output / path.name
-    if result.resolve() == path.resolve():
-        raise ValueError(f"That would overwrite {path}; choose another --output")
-    loaded = nbformat.read(path, as_version=4)
-    types = parameters.declared(loaded)
-    if (file or flags) and not types:
-        raise ValueError(
-            f"{path} has no cell tagged parameters with Python lines such as `runs = 10`"
-        )
-    given = assign(notebooks | {path.stem: path}, file, {})[path.stem] if file else {}
-    given |= assign({path.stem: path}, {}, flags)[path.stem]
-    if parameters.is_ours(loaded) and "output" in types:
-        given["output"] = str(Path(given.get("output", output)).expanduser().resolve())
-    is_installed = path.resolve().parent == SOURCES / "notebooks" and path.stem[:2].isdigit()
-    execute([Job(path, result, given, Path.cwd() if is_installed else path.resolve().parent)])
-    return result
+EXTENSIONS = ["sphinx-mathjax-offline", "bdma_book.site.sphinx_extension", staging.__name__]
 
 
 def build(
@@ -141,15 +37,8 @@ def build(
     pdf: bool = False,
 ) -> Path:
     """Build the site in `output`/html. The last one stays until the new one is complete."""
-    from bdma_book.site.pdf import find_browser, print_book
-
     source, output, browser = find_sources(), output.resolve(), pdf and find_browser()
-    site, stage = output / "html", output / "bdma-stage"
-    notebooks, config, notice = chapters(source), read_config(source), PREVIEW if quick else ""
-    assigned = assign(notebooks, file, flags, quick)
-    ours = [name for name in notebooks if parameters.is_ours(nbformat.read(notebooks[name], 4))]
-    if any("output" in assigned[name] for name in ours):
-        raise ValueError("The book keeps its results in the site: use --output, not output")
+    site, stage, config = output / "html", output / "bdma-stage", _staged_config(source)
     if site.exists() and any(site.iterdir()) and not (site / ".buildinfo").exists():
         raise ValueError(f"{site} exists and is not a built book; choose another --output")
     if any(output.is_relative_to(source / part) for part in PARTS) and output.name != "_build":
@@ -157,27 +46,19 @@ def build(
     shutil.rmtree(stage, ignore_errors=True)
     stage.mkdir(parents=True)
     copy_sources(source, stage, parts=None)
-    jobs, expected = [], {}
-    for name, path in notebooks.items():
-        staged, (seconds, after) = stage / path.relative_to(source), SCHEDULE.get(name, (BRIEF, []))
-        if settings := execution(config, path, bool(assigned[name])):
-            is_ours = name in ours
-            jobs.append(Job(path, staged, assigned[name], staged.parent, settings, after, is_ours))
-            expected[name] = BRIEF if quick and after else seconds
-        else:
-            print(f"{name}: not executed, by the book's settings")
-    asked = assign(notebooks, file, flags) if quick else assigned  # a preview sets `workers` itself
-    at_once = min([2, joblib.cpu_count(), *(asked[name].get("workers") or 2 for name in ours)])
-    if ours:  # their kernels are quiet, so this tells if an edit has turned the accelerator off
-        fast.opens("evolve", math.inf)
-    with contextlib.closing(Progress(expected, at_once, SITE)) as progress:
-        execute(jobs, at_once, progress)
-        progress.show({})
-    write_config(config, stage, notice)
-    _make_site(source, stage, pdf)
-    if browser:
-        names = [docname(page) for page in pages(source)]
-        print_book(stage / "_build/html", names, str(config.get("title", "")), notice, browser)
+    (stage / "_config.yml").write_text(config, encoding="utf-8")
+    this = staging.Build(file, flags, PREVIEW if quick else "", sys.stderr)
+
+    def work() -> None:
+        warnings = _call_jupyter_book(stage, this)
+        print(warnings.replace(str(stage), str(source)), end="", file=sys.stderr)
+        if browser:
+            print_book(stage / "_build/html", this.pages, this.title, this.notice, browser)
+
+    with our_kernels():  # which also restores the environment
+        os.environ["BDMA_REPOSITORY"], os.environ["BDMA_BRANCH"] = find_repository(source)
+        os.environ["BDMA_PDF"] = "1" if pdf else ""
+        processes.supervised(work)
     if site.exists():
         site.rename(stage / "previous")
     (stage / "_build/html").rename(site)
@@ -185,16 +66,49 @@ def build(
     return site / "index.html"
 
 
-def _make_site(source: Path, stage: Path, pdf: bool) -> None:
-    url, branch = find_repository(source)
-    environment = os.environ | {
-        "BDMA_REPOSITORY": url,
-        "BDMA_BRANCH": branch,
-        "BDMA_PDF": "1" if pdf else "",
-    }
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
-    command += [str(stage), "--all", "-q"]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True)
-    if done.returncode:
-        raise NotebookError(f"Jupyter Book failed:\n{done.stdout}{done.stderr}")
-    print(done.stderr.replace(str(stage), str(source)), end="", file=sys.stderr)  # its warnings
+def _staged_config(source: Path) -> str:
+    """The book's _config.yml, with our extensions, and our defaults where it is silent."""
+    path = source / "_config.yml"
+    try:
+        config = (yaml.safe_load(read_text(path)) if path.exists() else None) or {}
+        execute = {"execute_notebooks": "force", "timeout": -1} | (config.get("execute") or {})
+        sphinx = config.get("sphinx") or {}
+        given = sphinx.get("extra_extensions") or []
+        theirs = [given] if isinstance(given, str) else given
+        sphinx["extra_extensions"] = [n for n in theirs if not n.startswith("bdma_")] + EXTENSIONS
+        sphinx["config"] = (sphinx.get("config") or {}) | {"nb_execution_raise_on_error": True}
+        validate_yaml({"execute": execute}, raise_on_errors=True)  # or nothing might be executed
+    except (jsonschema.ValidationError, yaml.YAMLError, AttributeError, TypeError) as error:
+        raise ValueError(f"{path} must have settings such as `title: My book`: {error}") from None
+    config = {"only_build_toc_files": True} | config | {"execute": execute, "sphinx": sphinx}
+    return yaml.safe_dump(config, sort_keys=False)
+
+
+def _call_jupyter_book(stage: Path, this: staging.Build) -> str:
+    """Return its warnings. If it fails, raise the cause in place of its long report."""
+    chatter, warnings = io.StringIO(), io.StringIO()
+    staging.builds.append(this)
+    try:
+        with contextlib.redirect_stdout(chatter), contextlib.redirect_stderr(warnings):
+            jupyter_book_build.main([str(stage), "--quiet"], standalone_mode=False)
+    except Exception as error:
+        cause: BaseException = error
+        while cause.__cause__:
+            cause = cause.__cause__
+        if this.reading:
+            raise NotebookError(this.reading, _cells_started(cause), str(cause)) from None
+        if isinstance(cause, NotebookError | ValueError):
+            raise cause from None
+        raise RuntimeError(f"Jupyter Book failed: {cause}") from None
+    finally:
+        staging.builds.pop()
+    about_settings = re.findall(r"(?s)Warning: Validation.*?\n(?=\n)", chatter.getvalue())
+    return "".join(about_settings) + warnings.getvalue()
+
+
+def _cells_started(error: BaseException) -> list[Any]:
+    """nbclient's errors do not say which cell they are about, but its frames do."""
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        if frame.f_code.co_name == "async_execute_cell":
+            return frame.f_locals["self"].nb.cells[: frame.f_locals["cell_index"] + 1]
+    return []

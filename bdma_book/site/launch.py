@@ -4,7 +4,7 @@ import re
 
 from nbformat import NotebookNode, v4
 
-from bdma_course.handout import WHEEL
+from bdma_course.student.handout import WHEEL
 
 BRANCH = "colab"  # Colab opens only what is on GitHub, so the workflow pushes these copies there
 
@@ -14,7 +14,7 @@ NEEDS = [
     ("bdma_book", "seaborn", "seaborn"),
     ("bdma_book", "yaml", "pyyaml"),
     (r"page\.play", "bokeh", "bokeh"),
-    ("import answer", "mistune", "mistune"),
+    (r"import .*\banswer", "mistune", "mistune"),
     ("read_table", "openpyxl", "openpyxl"),
     ("z3|import .*(theory|findings)", "z3", "z3-solver"),
     ("niching", "ioh", "ioh"),
@@ -44,7 +44,8 @@ if not importlib.util.find_spec("bdma_lib"):
 
 def for_readers(notebook: NotebookNode, package: str) -> NotebookNode:
     """As it was before it ran. A first cell installs our `package`, or else says how to."""
-    notebook.metadata.pop("papermill", None)
+    if notebook.metadata.pop("papermill", None) is not None:
+        notebook.metadata.pop("mystnb", None)  # which says that it has been run
     notebook.cells = [
         c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", [])
     ]

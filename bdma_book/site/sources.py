@@ -19,12 +19,19 @@ def files_of(source: Path) -> list[Path]:
     """All that a book's folder holds, but for hidden files, environments and what was built."""
     found = []
     for top, folders, files in os.walk(source, followlinks=True):
-        folders[:] = [name for name in folders if not _is_litter(Path(top, name))]
+        folders[:] = [name for name in folders if not _is_generated(Path(top, name))]
         found += [Path(top, name) for name in files if not name.startswith(".")]
     return sorted(path.relative_to(source) for path in found if path.is_file())
 
 
-def _is_litter(folder: Path) -> bool:
+def chapters(source: Path) -> dict[str, Path]:
+    """The notebooks in a book's folder by name, without the assignments."""
+    top = source / "notebooks" if source == SOURCES else source
+    found = [path for path in files_of(top) if path.suffix == ".ipynb"]
+    return {path.stem: top / path for path in found if "assignments" not in path.parts}
+
+
+def _is_generated(folder: Path) -> bool:
     signs = "pyvenv.cfg", "conda-meta", "bdma-stage", ".buildinfo"
     has_ours = folder.name == "results" and any(folder.glob("*/record.json"))
     is_named_so = folder.name.startswith(".") or folder.name in (

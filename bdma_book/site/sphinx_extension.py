@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import yaml
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.util.docutils import SphinxDirective
@@ -16,8 +17,8 @@ from bdma_book import SOURCES, bokeh_script
 from bdma_book.site import launch
 from bdma_book.site.pdf import FILE
 from bdma_book.site.repository import find_repository
-from bdma_course.handout import WHEEL, wheel
-from bdma_course.release import student_versions
+from bdma_course.student.handout import WHEEL, wheel
+from bdma_course.student.release import student_versions
 
 
 def _results(env: Any) -> list[Path]:
@@ -67,22 +68,25 @@ class Assignments(SphinxDirective):
 
 
 def _link_repository(app: Any, config: Any) -> None:
+    """Add buttons for the repository that we find, unless the book's own settings name one."""
     url, branch = find_repository(Path(app.srcdir))
     config.bdma_package = f"git+{url}@{branch}" if url else ""
+    path = Path(app.srcdir, "_config.yml")
+    theirs = (yaml.safe_load(path.read_bytes()) if path.exists() else None) or {}
+    options = config.html_theme_options
+    if "repository" in theirs or "repository_url" in str(theirs.get("sphinx")) or not url:
+        return
     on_github = url.startswith("https://github.com/")
     has_source_pages = on_github or url.startswith("https://gitlab.com/")
     buttons = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
     buttons |= {"colab_url": "https://colab.research.google.com"} if on_github else {}
-    config.html_theme_options |= {
-        "repository_url": url if has_source_pages else "",
-        "repository_branch": branch,
-        "use_repository_button": has_source_pages,
-        "use_source_button": has_source_pages,
-        "launch_buttons": buttons if has_source_pages else {},
-    }
-    if url and not has_source_pages:
-        link = {"name": "Source", "url": url, "icon": "fa-solid fa-code"}
-        config.html_theme_options["icon_links"] = [link]
+    if not has_source_pages:
+        options["icon_links"] = [{"name": "Source", "url": url, "icon": "fa-solid fa-code"}]
+        return
+    options |= {"repository_url": url, "repository_branch": branch}
+    options |= {"use_repository_button": True, "use_source_button": True}
+    if "launch_buttons" not in theirs:
+        options["launch_buttons"], config.bdma_colab_branch = buttons, launch.BRANCH
 
 
 def _everything_is_outdated(app: Any, env: Any, *_: Any) -> list[str]:
@@ -93,6 +97,8 @@ def _everything_is_outdated(app: Any, env: Any, *_: Any) -> list[str]:
 def _chapters_first(app: Any, env: Any, names: list[str]) -> None:
     """The other pages quote the chapters' results."""
     names.sort(key=lambda name: (not name.startswith("notebooks/"), name))
+    uses_us = any(b"bdma_" in Path(env.doc2path(name)).read_bytes() for name in names)
+    app.config.bdma_offers_wheel = uses_us and not app.config.bdma_package
 
 
 def _unlink_absent_pages(app: Any, doctree: Any) -> None:
@@ -109,11 +115,12 @@ def _mend_buttons(app: Any, page: str, template: str, context: Any, doctree: Any
     branch = app.config.html_theme_options.get("repository_branch")
     for group in context.get("header_buttons", []):
         for button in (b for b in group.get("buttons", []) if b.get("text") == "Colab"):
-            button["url"] = button["url"].replace(f"/blob/{branch}/", f"/blob/{launch.BRANCH}/")
+            copies = app.config.bdma_colab_branch or branch
+            button["url"] = button["url"].replace(f"/blob/{branch}/", f"/blob/{copies}/")
         if group.get("label") == "download-buttons" and os.environ.get("BDMA_PDF"):
             whole = {"type": "link", "url": context["pathto"](FILE, 1), "icon": "fas fa-book"}
             group["buttons"].append(whole | {"text": "Whole book", "tooltip": "As one PDF"})
-        if group.get("label") == "download-buttons" and not app.config.bdma_package:
+        if group.get("label") == "download-buttons" and app.config.bdma_offers_wheel:
             offer = {"type": "link", "url": context["pathto"](WHEEL, 1), "icon": "fas fa-box"}
             group["buttons"].append(offer | {"text": "Package", "tooltip": "What a chapter needs"})
     if page == app.config.root_doc and os.environ.get("BDMA_PDF"):
@@ -124,9 +131,10 @@ def _mend_buttons(app: Any, page: str, template: str, context: Any, doctree: Any
 
 
 def _choose_scripts(app: Any, page: str, template: str, context: Any, doctree: Any) -> None:
-    """Bokeh where it is needed. No Thebe: Jupyter Book adds it twice, and we have no kernel."""
+    """Bokeh where it is needed. Jupyter Book adds Thebe twice, even if it is not asked for."""
     scripts = context.get("script_files", [])
-    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}"]
+    if not app.config.html_theme_options.get("launch_buttons", {}).get("thebe"):
+        scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}"]
     if 'class="play"' in context.get("body", ""):
         app.add_js_file(bokeh_script().name)
 
@@ -142,15 +150,18 @@ def _add_downloads(app: Any, error: Exception | None) -> None:
             shutil.ignore_patterns("*.part.html"),
         )
         shutil.copytree(folder, target, ignore=pieces, dirs_exist_ok=True)
-    if not app.config.bdma_package:
+    if app.config.bdma_offers_wheel:
         (site / WHEEL).write_bytes(wheel({}))
     for path in site.glob("_sources/**/*.ipynb"):
-        notebook = nbformat.read(path, as_version=4)
-        nbformat.write(launch.for_readers(notebook, app.config.bdma_package), path)
+        if b"bdma_" in path.read_bytes():
+            notebook = nbformat.read(path, as_version=4)
+            nbformat.write(launch.for_readers(notebook, app.config.bdma_package), path)
 
 
 def setup(app: Any) -> dict[str, bool]:
     app.add_config_value("bdma_package", "", "")  # its address for pip, if there is one
+    app.add_config_value("bdma_offers_wheel", False, "")
+    app.add_config_value("bdma_colab_branch", "", "")  # if the Colab button is ours
     app.add_directive("result", Result)
     app.add_directive("listing", Listing)
     app.add_directive("assignments", Assignments)

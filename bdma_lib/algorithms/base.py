@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from bdma_lib import checks, digest, fast
 from bdma_lib.checks import Floats, Integers, Seed
-from bdma_lib.core.rules import TIES, Candidates, NoveltyArchive
+from bdma_lib.core.candidates import TIES, Candidates, NoveltyArchive
 from bdma_lib.order.metrics import check_metric, squared_distances
 from bdma_lib.settings import Settings
 

@@ -9,7 +9,7 @@ from bdma_lib import checks, fast
 from bdma_lib.algorithms.base import Rule, candidates_of
 from bdma_lib.checks import Integers
 from bdma_lib.core import rules
-from bdma_lib.core.rules import Candidates
+from bdma_lib.core.candidates import Candidates
 from bdma_lib.order.metrics import METRICS, Metric, seconds_to_measure
 
 

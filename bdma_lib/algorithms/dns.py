@@ -6,8 +6,8 @@ import numpy as np
 
 from bdma_lib.algorithms.base import Rule
 from bdma_lib.checks import Integers
-from bdma_lib.core import order
-from bdma_lib.core.rules import Candidates
+from bdma_lib.core import arithmetic
+from bdma_lib.core.candidates import Candidates
 from bdma_lib.order.metrics import Metric
 
 
@@ -17,7 +17,7 @@ def dns(c: Candidates, keep: int, k: int, strict: bool) -> Integers:
     np.fill_diagonal(fitter, False)
     scores = np.full(len(f), np.inf)
     for i in np.flatnonzero(fitter.any(axis=1)):
-        scores[i] = order.mean(np.sort(c.distances[i, fitter[i]])[:k])
+        scores[i] = arithmetic.mean(np.sort(c.distances[i, fitter[i]])[:k])
     best = np.flatnonzero(f == f.max())
     scores[c.highest(scores[best], 1, among=best)] = np.inf  # or its copies could all go at once
     return c.highest(scores, keep)

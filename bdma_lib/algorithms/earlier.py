@@ -6,7 +6,7 @@ from bdma_lib import checks
 from bdma_lib.algorithms.base import Rule
 from bdma_lib.checks import Integers
 from bdma_lib.core import rules
-from bdma_lib.core.rules import Candidates
+from bdma_lib.core.candidates import Candidates
 from bdma_lib.order.metrics import Metric
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from bdma_lib.algorithms.base import Rule
 from bdma_lib.checks import Integers
 from bdma_lib.core import order
-from bdma_lib.core.rules import Candidates, scaled
+from bdma_lib.core.candidates import Candidates
+from bdma_lib.core.rules import scaled
 from bdma_lib.order.metrics import Metric, squared_distances
 
 NEIGHBORS = 10  # for novelty

@@ -1,18 +1,29 @@
 """The steady-state loop that all the paper's experiments share (section 4).
 
-This is the whole of an experiment: BDMA-2 on four peaks.
+Here is the paper's first experiment, BDMA-2 on four peaks, from the core alone. A solution has one
+gene between 0 and 150. It starts below 1, and mutates in steps of about 1.
 
->>> from functools import partial
 >>> from bdma_lib.core import landscapes, rules
->>> genes = Genes(*np.array([[0], [150], [1], [0], [1]], dtype=float))
->>> breed = partial(offspring, first=partial(founder, genes), later=partial(child, genes, 1))
->>> def evaluate(solutions):
-...     fitness, behaviors = zip(*map(landscapes.four_peaks, solutions))
-...     return Children(np.array(solutions), np.array(fitness), np.array(behaviors))
+>>> genes = Genes(low=[0], high=[150], sigma=[1], start_low=np.zeros(1), start_high=np.ones(1))
+
+The loop needs three functions: one to breed, one to evaluate and one to select.
+
+>>> def breed(population):
+...     if population.births < population.size:
+...         return founder(genes, population.rng)
+...     return child(genes, mutation_rate=1, parents=population.solutions, rng=population.rng)
+>>> def evaluate(solution):
+...     fitness, behavior = landscapes.four_peaks(solution)
+...     return Children(np.array([solution]), np.array([fitness]), np.array([behavior]))
+>>> def select(candidates, keep):
+...     return rules.bdma2(candidates, keep, w=16)
+
+After 10,000 children, the best solution is on the highest peak.
+
 >>> population = Population(size=20, rng=np.random.default_rng(0))
->>> for _ in evolve(population, breed, evaluate, partial(rules.bdma2, w=16)):
-...     if population.births == 20 + 10_000:
-...         break
+>>> search = evolve(population, breed, evaluate, select)
+>>> while population.births < 20 + 10_000:
+...     children = next(search)
 >>> round(population.fitness.max())
 200
 """
@@ -24,8 +35,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from bdma_lib.core.order import Floats, Integers, joined
-from bdma_lib.core.rules import Candidates, NoveltyArchive
+from bdma_lib.core.arithmetic import Floats, Integers, joined
+from bdma_lib.core.candidates import Candidates, NoveltyArchive, in_order
 
 Select = Callable[[Candidates, int], Integers]
 
@@ -65,45 +76,36 @@ def evolve(
         yield children
 
 
-def step(p: Population, children: Children, select: Select) -> Integers:
+def step(population: Population, children: Children, select: Select) -> Integers:
     """Let the children compete with the population. Return which of all the candidates survive."""
-    n = len(children.fitness)
-    if not n:
-        return np.arange(len(p.fitness))
-    x = joined(p.solutions, children.solutions)
-    f, b = joined(p.fitness, children.fitness), joined(p.behaviors, children.behaviors)
-    born = joined(p.born, np.arange(p.births, p.births + n, dtype=np.int64))
+    if not len(children.fitness):
+        return np.arange(len(population.fitness))
+    births = population.births + len(children.fitness)
+    solutions = joined(population.solutions, children.solutions)
+    fitness = joined(population.fitness, children.fitness)
+    behaviors = joined(population.behaviors, children.behaviors)
+    born = joined(population.born, np.arange(population.births, births, dtype=np.int64))
 
-    candidates = Candidates(f, b, born, p.archive, p.tie_seed)
-    kept = in_order(select(candidates, min(p.size, len(f))), len(f))
+    candidates = Candidates(fitness, behaviors, born, population.archive, population.tie_seed)
+    kept = in_order(select(candidates, min(population.size, len(fitness))), len(fitness))
 
-    archive = archived(p, children)
-    p.solutions, p.fitness, p.behaviors, p.born = x[kept], f[kept], b[kept], born[kept]
-    p.archive, p.births, p.tie_seed = archive, p.births + n, int(p.rng.random() * 2**53)
+    population.archive = archived(population, children)
+    population.solutions, population.fitness = solutions[kept], fitness[kept]
+    population.behaviors, population.born = behaviors[kept], born[kept]
+    population.births, population.tie_seed = births, int(population.rng.random() * 2**53)
     return kept
 
 
-def in_order(survivors: Integers, n: int) -> Integers:
-    """The last of the n candidates moves into each row that falls empty, starting at the back.
-
-    Parents are drawn by their row, so a seed's result depends on this order.
-    """
-    rows, dropped = np.arange(n), np.ones(n, dtype=bool)
-    dropped[survivors] = False
-    for last, row in enumerate(dropped.nonzero()[0][::-1], start=1):
-        rows[row] = rows[-last]
-    return rows[: len(survivors)]
-
-
-def archived(p: Population, children: Children) -> NoveltyArchive:
-    """Each child but a founder joins the archive with chance `p_add`, survivor or not."""
-    bred = range(max(p.founders - p.births, 0), len(children.fitness))
-    chosen = [i for i in bred if p.p_add and p.rng.random() < p.p_add]
+def archived(population: Population, children: Children) -> NoveltyArchive:
+    """Each child but a founder joins the archive with chance `p_add` (section 2.2.1)."""
+    archive, p_add = population.archive, population.p_add
+    bred = range(max(population.founders - population.births, 0), len(children.fitness))
+    chosen = [i for i in bred if p_add and population.rng.random() < p_add]
     if not chosen:
-        return p.archive
+        return archive
     return NoveltyArchive(
-        joined(p.archive.fitness, children.fitness[chosen]),
-        joined(p.archive.behaviors, children.behaviors[chosen]),
+        joined(archive.fitness, children.fitness[chosen]),
+        joined(archive.behaviors, children.behaviors[chosen]),
     )
 
 
@@ -118,12 +120,14 @@ class Genes(NamedTuple):
 
 
 def offspring(
-    p: Population, first: Callable[..., Any], later: Callable[..., Any], n: int = 1
+    population: Population, first: Callable[..., Any], later: Callable[..., Any], n: int = 1
 ) -> list[Any]:
     """Return n new solutions: `first(rng)` for a founder, and then `later(parents, rng)`."""
-    founders = min(max(p.founders - p.births, 0), n) if len(p.fitness) else n
-    drawn = [first(p.rng) for _ in range(founders)]
-    return drawn + [later(p.solutions, p.rng) for _ in range(n - founders)]
+    founders = (
+        min(max(population.founders - population.births, 0), n) if len(population.fitness) else n
+    )
+    drawn = [first(population.rng) for _ in range(founders)]
+    return drawn + [later(population.solutions, population.rng) for _ in range(n - founders)]
 
 
 def founder(genes: Genes, rng: Generator) -> Floats:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from bdma_lib.core.order import Floats
+from bdma_lib.core.arithmetic import Floats
 
 PEAKS = ((50.0, 10.0, 5.0), (150.0, 40.0, 3.0), (100.0, 70.0, 8.0), (200.0, 130.0, 5.0))
 A, B, C = 500.0, 0.0005, math.pi  # Ackley's constants

@@ -1,4 +1,4 @@
-"""Distance, novelty and behavior domination (the paper's sections 2.2 and 3.2)."""
+"""Behavior domination, the fronts that it gives, and novelty."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,49 +6,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from bdma_lib.core.arithmetic import Floats, Integers, joined, mean, squared_distances  # noqa: F401
 
 
-def joined(first: Any, second: Any) -> Any:
-    """The rows of both arrays. An empty one may have any shape."""
-    if not len(first):
-        return second
-    return np.concatenate([first, second]) if len(second) else first
+def domination_effect(lead: Any, distance: Any, w: float) -> Any:
+    """The paper's e(x, y) = f(x) − f(y) − w·d(b(x), b(y)), if f(x) − f(y) is `lead`.
 
-
-def squared_distances(a: Floats, b: Floats) -> Floats:
-    """From each row of `a` to each row of `b`, shape (len(a), len(b))."""
-
-    def along(axis: int) -> Floats:
-        return (a[:, axis, None] - b[:, axis]) ** 2
-
-    # A seed's result depends on rounding, and rounding on the order of a sum. So the order is
-    # fixed: an odd last axis first, and then the others in pairs.
-    m = a.shape[1]
-    total = along(m - 1) if m % 2 else np.zeros((len(a), len(b)))
-    for axis in range(0, m - 1, 2):
-        total += along(axis) + along(axis + 1)
-    return total
-
-
-def novelty(distances: Floats, k: int) -> Floats:
-    """Each row's mean distance to its k nearest. The 0 from a solution to itself is left out."""
-    return mean(np.sort(distances)[:, 1 : k + 1])
-
-
-def mean(values: Floats) -> Floats:
-    """The mean of each row, summed from the left. An empty row gives 0."""
-    return sum(values.T, np.zeros(values.shape[:-1])) / max(values.shape[-1], 1)
+    It is defined in section 3.2, and gets its w in section 3.4. It takes numbers or arrays.
+    """
+    return lead - w * distance
 
 
 def dominates(lead: Any, distance: Any, w: float) -> Any:
-    """Does x strictly dominate y, if f(x) − f(y) is `lead`? It takes numbers or arrays.
+    """Does x strictly dominate y? By the paper's definition, x dominates y if e(x, y) ≥ 0.
 
-    The paper asks only that the effect, lead − w·distance, be at least 0. Asking for a positive
-    lead too lets exact twins share a front, and rules out cycles from rounding.
+    Asking for a positive lead too lets exact twins share a front, and rules out cycles from
+    rounding.
     """
-    return (lead > 0) & (lead >= w * distance)
+    return (lead > 0) & (domination_effect(lead, distance, w) >= 0)
 
 
 def best_fronts(
@@ -66,3 +41,8 @@ def best_fronts(
         above -= beats[front].sum(axis=0)
         above[front] = -1
     return np.array(chosen, dtype=np.int64)
+
+
+def novelty(distances: Floats, k: int) -> Floats:
+    """The paper's n(x) of section 2.2.1: each row's mean distance to its k nearest neighbors."""
+    return mean(np.sort(distances)[:, 1 : k + 1])  # without the 0 from a solution to itself

@@ -107,7 +107,7 @@ def _pairs_are_meant(name: str, given: Any, as_ends: Any, as_pairs: Any, follows
     return by_gene
 
 
-def judge_steps(genes: Genes) -> None:
+def warn_of_unsuitable_sigma(genes: Genes) -> None:
     """Warn of a sigma that throws most children onto a bound, or that gets nowhere."""
     width, field = genes.high - genes.low, genes.start_high - genes.start_low
     too_large = (width > 0) & (genes.sigma >= width)

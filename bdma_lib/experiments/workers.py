@@ -19,7 +19,7 @@ from bdma_lib.search.evaluation import takes_rng
 from bdma_lib.search.running import run
 
 MOST_THREADS = 8  # with more, the little Python in each compiled run becomes the bottleneck
-BRIEF = 3  # seconds of plain runs; starting processes for less would not pay
+MIN_SECONDS_FOR_PROCESSES = 3  # seconds of plain runs; starting processes for less would not pay
 
 
 @dataclass(eq=False)
@@ -64,8 +64,8 @@ def do_all(
     cells, seconds = {cell for cell, _ in todo}, sum(cell.seconds for cell, _ in todo)
     is_long = seconds >= fast.COMPILING["evolve"]
     is_known = all(cell.seconds and is_compilable(cell.job[1]) for cell in cells)
-    compiled = is_known and executor is None and fast.opens("evolve", seconds)
-    brief = is_known and not compiled and seconds < BRIEF
+    compiled = is_known and executor is None and fast.should_accelerate("evolve", seconds)
+    brief = is_known and not compiled and seconds < MIN_SECONDS_FOR_PROCESSES
     if digest.is_patched() and executor and not isinstance(executor, ThreadPoolExecutor):
         raise ValueError("bdma_lib was changed in this process, which workers would not see")
     alone = executor is None and (min(workers, len(todo)) <= 1 or brief or digest.is_patched())
@@ -79,7 +79,7 @@ def do_all(
         alone, jobs = executor is None, {cell: cell.job for cell in cells}
     if alone:
         for cell, seed in todo:
-            with _blame(cell, seed):
+            with _naming_the_run(cell, seed):
                 record = one_run(cell.job, seed, digest.of_results(), is_long, False)
             done(cell, seed, record)
         return
@@ -91,7 +91,7 @@ def do_all(
         try:
             while True:
                 for cell, seed in itertools.islice(waiting, 0 if failed else window - len(running)):
-                    with _blame(cell, seed):
+                    with _naming_the_run(cell, seed):
                         job = jobs[cell], seed, digest.of_results(), is_long, is_copy
                         running[parallel.submit(pool, one_run, *job)] = cell, seed
                 if not running:
@@ -108,7 +108,7 @@ def do_all(
             for future in running:
                 future.cancel()
     if failed:
-        with _blame(*failed[0]):
+        with _naming_the_run(*failed[0]):
             parallel.result(failed[1])
 
 
@@ -130,7 +130,7 @@ def _executor(given: Executor | None, workers: int, compiled: bool) -> Iterator[
 
 
 @contextlib.contextmanager
-def _blame(cell: Cell, seed: int) -> Iterator[None]:
+def _naming_the_run(cell: Cell, seed: int) -> Iterator[None]:
     try:
         yield
     except Exception as error:

@@ -16,7 +16,7 @@ from bdma_lib import checks, digest
 from bdma_lib.progress import announce
 
 VARIABLE = "BDMA_ACCELERATE"  # "auto", "always" or "never"
-TRIFLE = 0.01  # seconds of plain work, for which we do not even import Numba
+MIN_SECONDS_TO_ACCELERATE = 0.01  # of plain work; for less we do not even import Numba
 COMPILING = defaultdict(lambda: 2, select=25, evolve=40)  # seconds, for each kernel
 
 # The rules that have a compiled version, and the hash of each plain file as it was last tested.
@@ -30,16 +30,17 @@ _work: dict[str, float] = defaultdict(float)  # for each kernel, the seconds ask
 
 def choose(kernel: str, seconds: float) -> Any:
     """Return the module `kernels` if this one should do so many seconds of plain work, or None."""
-    is_open = opens(kernel, seconds)
+    is_open = should_accelerate(kernel, seconds)
     _work[kernel] += seconds
     return _kernels() if is_open else None
 
 
-def opens(kernel: str, seconds: float) -> bool:
+def should_accelerate(kernel: str, seconds: float) -> bool:
     """Is a kernel on disk, or would this work and all before it repay compiling it?"""
     mode, work = os.environ.get(VARIABLE) or "auto", _work[kernel] + seconds
     checks.choice(VARIABLE, mode, ("auto", "always", "never"))
-    if not seconds or mode == "never" or (mode == "auto" and work < TRIFLE) or not _kernels():
+    is_brief = mode == "auto" and work < MIN_SECONDS_TO_ACCELERATE
+    if not seconds or mode == "never" or is_brief or not _kernels():
         return False
     pays = mode == "always" or work >= COMPILING[kernel] or _kernels().is_on_disk(kernel)
     return pays and not digest.is_patched()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bdma_lib.checks import Floats
-from bdma_lib.core.order import dominates
+from bdma_lib.core.order import dominates, domination_effect
 from bdma_lib.core.rules import JUST_ABOVE
 from bdma_lib.fast.choosing import HIGHEST, SAFE, Ties, last_front, sort_falling, weakest
 from bdma_lib.fast.compiler import inline, least, most, sweep
@@ -15,6 +15,7 @@ from bdma_lib.fast.workspace import Workspace
 
 PARTNERS, SAMPLES = 16, 64  # about so many lie within the horizon, guessed from so many rows
 
+inline(domination_effect)
 inline(dominates)
 
 

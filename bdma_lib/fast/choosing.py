@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdma_lib.checks import Floats, Integers
-from bdma_lib.core.rules import TIES, shuffled
+from bdma_lib.core.candidates import TIES, shuffled
 from bdma_lib.fast.compiler import inline, least
 
 Flags = NDArray[np.bool_]

@@ -15,7 +15,8 @@ from bdma_lib.progress import announce
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 OUTCOME = numba.types.Tuple([numba.float64, numba.float64[::1]])  # a fitness and a behavior
-VERSION = digest.of_source("fast", "core/order", "core/rules", "core/evolve")
+INLINED = "arithmetic", "candidates", "order", "rules", "evolve"  # kernels hold code of these
+VERSION = digest.of_source("fast", *(f"core/{name}" for name in INLINED))
 NOTICE = "bdma_lib is compiling its accelerator for this long job. That takes up to a minute."
 _say_once = functools.cache(announce)
 _CALLED: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy"}

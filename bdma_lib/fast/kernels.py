@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from bdma_lib.checks import Floats, Integers
+from bdma_lib.core.candidates import TIES, Candidates, NoveltyArchive
 from bdma_lib.core.evolve import Genes, Population
-from bdma_lib.core.rules import TIES, Candidates, NoveltyArchive, bin_of
+from bdma_lib.core.rules import bin_of
 from bdma_lib.fast import bdma2, landscapes, loop, rules
 from bdma_lib.fast.choosing import Flags, Ties
 from bdma_lib.fast.compiler import VERSION, kernel
 from bdma_lib.fast.distances import METRICS, space_of
-from bdma_lib.fast.neighbors import Shelf, no_neighbors, visit_archive
+from bdma_lib.fast.neighbors import ArchiveArrays, no_neighbors, visit_archive
 from bdma_lib.fast.workspace import Rule, Settings, measures, new_workspace
 
 
@@ -38,7 +39,13 @@ def adapted_w(f: Floats, b: Floats, metric: int) -> float:
 
 @kernel
 def select(
-    settings: Settings, f: Floats, b: Floats, shelf: Shelf, ties: Ties, keep: int, settled: int
+    settings: Settings,
+    f: Floats,
+    b: Floats,
+    shelf: ArchiveArrays,
+    ties: Ties,
+    keep: int,
+    settled: int,
 ) -> Flags:
     """Return who is dropped."""
     space = space_of(b, len(f), settings.metric, measures(settings))
@@ -63,7 +70,7 @@ def evolve(
     breeding: tuple[Genes, float, Any],  # the last is a variation, or None
     landscape: tuple[Any, Floats, Floats],
     log: loop.Log,
-    tape: loop.Tape,
+    tape: loop.RecordArrays,
     stop: int,
 ) -> None:
     """Go on toward `stop` births. The population is whole afterwards, even after an error."""
@@ -97,6 +104,6 @@ def _settings(given: dict[str, Any], neighbors: int) -> Settings:
     return Settings(**{key: type(d)(numbered.get(key, d)) for key, d in defaults.items()})
 
 
-def _shelf(archive: NoveltyArchive, room: int, m: int) -> Shelf:
+def _shelf(archive: NoveltyArchive, room: int, m: int) -> ArchiveArrays:
     points = np.resize(archive.behaviors, (room, m)).T.copy()
-    return Shelf(points, np.resize(archive.fitness, room), np.empty(room))
+    return ArchiveArrays(points, np.resize(archive.fitness, room), np.empty(room))

@@ -22,7 +22,7 @@ Landscape = tuple[int, Floats, Floats]  # the address of such code, its table an
 
 
 @functools.cache
-def as_it_stands(function: Any) -> Any:
+def compiled_unchanged(function: Any) -> Any:
     return kernel(_compilable(function), _name(function))
 
 

@@ -15,7 +15,7 @@ from bdma_lib.fast.choosing import Flags, Ties
 from bdma_lib.fast.compiler import call_landscape, call_python, inline, kernel, step, sweep
 from bdma_lib.fast.distances import Space, copy, enter, row_of, space_of
 from bdma_lib.fast.landscapes import Landscape
-from bdma_lib.fast.neighbors import Neighbors, Shelf, disturb
+from bdma_lib.fast.neighbors import ArchiveArrays, Neighbors, mark_neighbors_stale
 from bdma_lib.fast.rules import select
 from bdma_lib.fast.workspace import Rule, Settings, measures, new_workspace
 
@@ -39,7 +39,7 @@ class Log(NamedTuple):
     counts: Integers  # of rows, and of failures
 
 
-class Tape(NamedTuple):
+class RecordArrays(NamedTuple):
     """The arrays of a `Recorder`, which are empty if there is none."""
 
     solutions: Floats
@@ -57,9 +57,9 @@ def evolve(
     landscape: Landscape,
     plan: Plan,
     members: Members,
-    shelf: Shelf,
+    shelf: ArchiveArrays,
     log: Log,
-    tape: Tape,
+    tape: RecordArrays,
     counts: Integers,
     rng: Generator,
 ) -> None:
@@ -110,7 +110,7 @@ def evolve(
                 if settings.rule == Rule.BDMA2a and is_due:
                     w = adapted_w(f[:n], space)
             if settings.p_add and births >= founders and rng.random() < settings.p_add:
-                shelve(space, known, n, fitness, shelf, archived)
+                add_to_archive(space, known, n, fitness, shelf, archived)
                 archived += 1
             if is_recorded:
                 for i in range(n):
@@ -124,7 +124,7 @@ def evolve(
 
 
 @sweep
-def record(tape: Tape, row: int, x: Floats, fitness: float, behavior: Floats) -> None:
+def record(tape: RecordArrays, row: int, x: Floats, fitness: float, behavior: Floats) -> None:
     tape.fitness[row], tape.competed[row], tape.row_of[row] = fitness, row, row
     copy(x, tape.solutions[row])
     copy(tape.pedigree, tape.pedigrees[row])
@@ -167,28 +167,34 @@ def put(members: Members, i: int, x: Floats, fitness: float, behavior: Floats, b
 
 @sweep
 def arrive(
-    settings: Settings, space: Space, known: Neighbors, i: int, b: Floats, shelf: Shelf, size: int
+    settings: Settings,
+    space: Space,
+    known: Neighbors,
+    i: int,
+    b: Floats,
+    shelf: ArchiveArrays,
+    size: int,
 ) -> None:
     """Let the last candidate, i, meet the others. For MAP-Elites its point is its bin."""
     for axis, value in enumerate(b):
         space.points[axis, i] = bin_of(value, settings.bin_size) if settings.bin_size else value
     if measures(settings):
         enter(space, i, i + 1)
-        disturb(space, known, i, i + 1)
+        mark_neighbors_stale(space, known, i, i + 1)
     if settings.p_add:
         neighbors.visit_archive(space, known, i, shelf, size)
 
 
 @sweep
-def shelve(
-    space: Space, known: Neighbors, n: int, fitness: float, shelf: Shelf, archived: int
+def add_to_archive(
+    space: Space, known: Neighbors, n: int, fitness: float, shelf: ArchiveArrays, archived: int
 ) -> None:
     """Copy the last of n candidates into the archive."""
     copy(space.points[:, n - 1], shelf.points[:, archived])
     shelf.fitness[archived] = fitness
     for i, square in enumerate(space.table[row_of(space, n - 1, n), :n]):
         neighbors.offer_with(known.archived_squares[i], known.archived_fitness[i], square, fitness)
-    disturb(space, known, n - 1, n)
+    mark_neighbors_stale(space, known, n - 1, n)
 
 
 @sweep
@@ -203,7 +209,7 @@ def remove(
         return n
     dropped[i] = False
     if measures(settings):
-        disturb(space, known, i, n)
+        mark_neighbors_stale(space, known, i, n)
     if i != last:
         put(members, i, solutions[last], f[last], behaviors[last], born[last])
         copy(space.points[:, last], space.points[:, i])

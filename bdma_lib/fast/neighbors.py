@@ -22,7 +22,7 @@ class Neighbors(NamedTuple):
     archived_fitness: Floats  # (room, k + 1): theirs, where the square is finite
 
 
-class Shelf(NamedTuple):
+class ArchiveArrays(NamedTuple):
     """The novelty archive, with room for more."""
 
     points: Floats  # (m, room)
@@ -74,7 +74,7 @@ def novelty_of(space: Space, known: Neighbors, i: int, n: int, nearest: Floats) 
 
 
 @inline
-def disturb(space: Space, known: Neighbors, i: int, n: int) -> None:
+def mark_neighbors_stale(space: Space, known: Neighbors, i: int, n: int) -> None:
     """Candidate i comes, goes or is archived. Those who have it within their radius look again."""
     row = space.table[row_of(space, i, n)]
     for j in range(n):
@@ -91,7 +91,9 @@ def offer_with(squares: Floats, labels: Any, square: float, label: Any) -> None:
 
 
 @sweep
-def visit_archive(space: Space, known: Neighbors, i: int, shelf: Shelf, archived: int) -> None:
+def visit_archive(
+    space: Space, known: Neighbors, i: int, shelf: ArchiveArrays, archived: int
+) -> None:
     """Find candidate i's nearest in the archive."""
     nearest, fitness = known.archived_squares[i], known.archived_fitness[i]
     nearest[:] = math.inf

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from bdma_lib import checks
 from bdma_lib.checks import Floats
-from bdma_lib.core import order
+from bdma_lib.core import arithmetic, order
 from bdma_lib.order.metrics import Metric, check_metric, distances
 
 
@@ -32,7 +32,10 @@ def novelty(
         raise ValueError(
             f"archive must have shape (a, {b.shape[1]}) like behaviors, got {past.shape}"
         )
-    everyone, blocks = order.joined(b, past), np.array_split(b, 1 + len(b) // 64)  # saves memory
+    everyone, blocks = (
+        arithmetic.joined(b, past),
+        np.array_split(b, 1 + len(b) // 64),
+    )  # saves memory
     return np.concatenate([order.novelty(distances(rows, everyone, metric), k) for rows in blocks])
 
 

@@ -64,7 +64,7 @@ def domination_ranks(
         if not np.diff(falling[order]).all():
             order = np.lexsort((-f, falling))
         if compiled := fast.choose("ranks_on_a_line", len(f) * 1e-5):
-            return compiled.landscapes.as_it_stands(ranks_on_a_line)(f, b[:, 0], w, order)
+            return compiled.landscapes.compiled_unchanged(ranks_on_a_line)(f, b[:, 0], w, order)
         return ranks_on_a_line(f, b[:, 0], w, order)
     order = np.argsort(-f)  # so that whoever dominates a solution is ranked before it
     f, b, ranks = f[order], b[order], np.zeros(len(f), dtype=np.int64)

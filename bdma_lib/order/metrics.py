@@ -9,7 +9,7 @@ import numpy as np
 
 from bdma_lib import checks
 from bdma_lib.checks import Floats, Integers
-from bdma_lib.core import order
+from bdma_lib.core import arithmetic
 
 Metric = str | Callable[[Floats, Floats], float]
 METRICS = ("euclidean", "manhattan", "chebyshev")
@@ -34,7 +34,7 @@ def distances(a: Floats, b: Floats, metric: Metric = "euclidean") -> Floats:
 def squared_distances(a: Floats, b: Floats, metric: Metric = "euclidean") -> Floats:
     """Return the squares of `distances`. They stay finite: a distance beyond FAR counts as FAR."""
     if metric == "euclidean":
-        return order.squared_distances(a, b)
+        return arithmetic.squared_distances(a, b)
     return np.minimum(distances(a, b, metric), FAR) ** 2
 
 

@@ -17,7 +17,7 @@ from bdma_lib.search.state import State
 from bdma_lib.search.variation import child_by
 from bdma_lib.variations.multi_scale import MultiScale
 
-STRIDE = 0.2  # seconds between returns to Python, for Ctrl-C and the progress bar
+SECONDS_BETWEEN_RETURNS = 0.2  # seconds between returns to Python, for Ctrl-C and the progress bar
 
 
 def seconds_to_run(state: State, domain: Any, births: int) -> float:
@@ -42,7 +42,7 @@ def strides(
     x, outcome, pedigree = row[:genes], row[genes:], state.blank_pedigrees(1)
     waiting, idle = Pending(row[None, :genes], 1, pedigrees=pedigree), Pending()
     recorder = state.recorder or Recorder.empty(state.solutions, genes)
-    tape = compiled.loop.Tape(*recorder.arrays(), pedigree[0])
+    tape = compiled.loop.RecordArrays(*recorder.arrays(), pedigree[0])
 
     def in_python() -> None:
         state.pending = waiting
@@ -69,6 +69,6 @@ def strides(
             history.written, state.failures = log.counts.tolist()
             state.best_fitness, state.best_solution = float(best[0]), best[1 : 1 + genes]
             state.best_behavior = best[1 + genes :]
-        took = max(time.perf_counter() - start, STRIDE / 100)
-        stride = min(int(stride * STRIDE / took) + 1, 10**5)
+        took = max(time.perf_counter() - start, SECONDS_BETWEEN_RETURNS / 100)
+        stride = min(int(stride * SECONDS_BETWEEN_RETURNS / took) + 1, 10**5)
         yield

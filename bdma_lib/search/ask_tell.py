@@ -11,13 +11,13 @@ from bdma_lib import checks, digest
 from bdma_lib.algorithms.base import Algorithm
 from bdma_lib.checks import Floats, Seed
 from bdma_lib.core.evolve import step
-from bdma_lib.domains.genes import gene_limits, judge_steps
+from bdma_lib.domains.genes import gene_limits, warn_of_unsuitable_sigma
 from bdma_lib.files import write_atomically
 from bdma_lib.search.evaluation import batch_of, outcomes_of
 from bdma_lib.search.pending import Pending
 from bdma_lib.search.record import Record
 from bdma_lib.search.recorder import Recorder
-from bdma_lib.search.solutions import copied, first_ones, handed_out, objects
+from bdma_lib.search.solutions import checked_initial, copied, handed_out, objects
 from bdma_lib.search.state import State
 from bdma_lib.search.variation import check_variation
 
@@ -67,11 +67,11 @@ class Search:
         checks.choice("skip_failures", skip_failures, (False, True))
         self.skip_failures, self.state.variation = skip_failures, variation
         if variation is None:
-            judge_steps(genes)
+            warn_of_unsuitable_sigma(genes)
         else:
             check_variation(variation, genes, rate)
         is_users = callable(variation) and not digest.is_ours(variation)
-        self.state.start_from(first_ones(initial, genes, is_users))
+        self.state.start_from(checked_initial(initial, genes, is_users))
         checks.choice("record", record, (False, True))
         if record:
             self.state.recorder = Recorder.empty(self.state.solutions, len(genes.low))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from bdma_lib.checks import Floats
+from bdma_lib.core.candidates import NoveltyArchive
 from bdma_lib.core.evolve import Genes
-from bdma_lib.core.rules import NoveltyArchive
 from bdma_lib.search.pending import Pending
 from bdma_lib.search.recorder import Recorder
 from bdma_lib.search.solutions import key

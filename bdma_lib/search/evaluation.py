@@ -83,7 +83,7 @@ def takes_rng(domain: Any) -> bool:
         return False
 
 
-class Trial:
+class CheckedFunction:
     """Evaluates one solution and checks the answer. It is all that a worker needs."""
 
     def __init__(self, domain: Any) -> None:
@@ -142,7 +142,7 @@ class Evaluator:
         self, domain: Any, rng: Generator, batch_size: int = 1, executor: Executor | None = None
     ) -> None:
         self.domain, self.rng, self.batch_size, self.executor = domain, rng, batch_size, executor
-        self.trial = Trial(domain)
+        self.trial = CheckedFunction(domain)
         if executor and self.trial.is_vectorized:
             raise ValueError("A vectorized domain takes each batch at once; leave out the executor")
         self.is_here = executor is None or isinstance(executor, ThreadPoolExecutor)
@@ -210,7 +210,9 @@ class Evaluator:
         return answer
 
 
-def _try(trial: Trial, x: Floats, rng: Generator | None, watches: bool, is_copy: bool) -> Any:
+def _try(
+    trial: CheckedFunction, x: Floats, rng: Generator | None, watches: bool, is_copy: bool
+) -> Any:
     if not watches:
         return trial(x, rng), rng, False
     watch = noise.Watch(trial.function, is_copy)

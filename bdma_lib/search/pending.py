@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bdma_lib.checks import Floats, Integers
-from bdma_lib.core.order import joined
+from bdma_lib.core.arithmetic import joined
 from bdma_lib.search.solutions import key
 
-MOST_STRAYS = 100
+MOST_UNMATCHED = 100
 ADVICE = "To tell other results, say whose they are: tell(..., solutions=x)."
 
 
@@ -17,7 +17,7 @@ ADVICE = "To tell other results, say whose they are: tell(..., solutions=x)."
 class Pending:
     rows: Floats | None = None  # oldest first
     latest: int = 0  # the last so many are of the latest `ask`
-    strays: int = 0  # told solutions that matched none, and may each be a repaired one
+    unmatched: int = 0  # told solutions that matched none, and may each be a repaired one
     pedigrees: Integers = field(default_factory=lambda: np.empty((0, 0), dtype=np.int64))
 
     def add(self, solutions: Floats, pedigrees: Integers) -> None:
@@ -48,7 +48,7 @@ class Pending:
         It fills in the `pedigrees` of those whose match is beyond doubt.
 
         A solution may have been through a text file or single precision, so six digits make a
-        match. Beyond `MOST_STRAYS`, each that matches nothing strikes out the oldest.
+        match. Beyond `MOST_UNMATCHED`, each that matches nothing strikes out the oldest.
         """
         if self.rows is None:
             return self, told
@@ -67,8 +67,10 @@ class Pending:
                     pedigrees[i] = self.pedigrees[match]
             if match is not None:
                 waits[match] = is_new[i] = False
-        strays = self.strays + int(is_new.sum())
-        waits[np.flatnonzero(waits)[: max(strays - MOST_STRAYS, 0)]] = False
+        unmatched = self.unmatched + int(is_new.sum())
+        waits[np.flatnonzero(waits)[: max(unmatched - MOST_UNMATCHED, 0)]] = False
         latest = int(waits[len(waits) - self.latest :].sum())
-        left = Pending(self.rows[waits], latest, min(strays, MOST_STRAYS), self.pedigrees[waits])
+        left = Pending(
+            self.rows[waits], latest, min(unmatched, MOST_UNMATCHED), self.pedigrees[waits]
+        )
         return left if waits.any() else Pending(), told[is_new]

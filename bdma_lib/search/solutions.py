@@ -11,7 +11,7 @@ from bdma_lib import checks
 from bdma_lib.core.evolve import Genes
 
 
-def first_ones(initial: Any, genes: Genes, may_be_objects: bool) -> Any:
+def checked_initial(initial: Any, genes: Genes, may_be_objects: bool) -> Any:
     """Check `initial`. Whether it holds vectors or objects decides that for the whole search."""
     low, high = genes.low, genes.high
     if initial is not None and may_be_objects:

@@ -9,7 +9,7 @@ import numpy as np
 from bdma_lib.algorithms.base import Rule, SearchSeed, check_algorithm
 from bdma_lib.checks import Floats, Integers
 from bdma_lib.core import evolve
-from bdma_lib.core.rules import Candidates
+from bdma_lib.core.candidates import Candidates
 from bdma_lib.order.metrics import remembering, squared_distances
 from bdma_lib.search import checkpoints
 from bdma_lib.search.pending import Pending

@@ -12,7 +12,7 @@ from course.students import save, solved
 
 from bdma_book import SOURCES
 from bdma_book.site import launch, sources
-from bdma_course.handout import write_handout
+from bdma_course.student.handout import write_handout
 
 pytestmark = pytest.mark.slow
 

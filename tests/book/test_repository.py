@@ -75,5 +75,10 @@ def test_the_workflow_fits_its_schema_and_calls_make():
     jobs = yaml.safe_load(text(path))["jobs"]
     commands = [step["run"] for step in jobs["build"]["steps"] if "run" in step]
     assert commands == ["make lint", "make test test-slow", "make book ARGS=--pdf"]
+    others = path.replace("pages", "platforms")
+    call("check-jsonschema", "--builtin-schema", "vendor.github-workflows", SOURCES / others)
+    assert all(
+        "timeout-minutes" in j for j in (jobs | yaml.safe_load(text(others))["jobs"]).values()
+    )
     assert jobs["deploy"]["needs"] == "build"
     assert jobs["colab"]["permissions"]["actions"] == "read"  # for `gh run download`

@@ -70,7 +70,7 @@ def adaptive_w(fitness, distance, count):
     "select": """
 def MyBDMA(*parts, **settings):
     return bdma.BDMA2a()""",
-    "holm": "from bdma_book.stats import holm",
+    "holm": "from bdma_book.replication.stats import holm",
     "power": """
 from scipy.stats import binom
 def power(win_rate, n, alpha):

@@ -8,7 +8,7 @@ import nbformat
 from nbgrader.utils import is_solution
 
 from bdma_book.cli import main
-from bdma_course.release import ASSIGNMENTS, student_version
+from bdma_course.student.release import ASSIGNMENTS, student_version
 
 NAMES = sorted(path.stem for path in ASSIGNMENTS.glob("*.ipynb"))
 

@@ -136,3 +136,9 @@ def test_pyodide_is_asked_for_no_numba_and_threadpoolctl_must_know_numpy_2():
         if not need.marker or need.marker.evaluate({"sys_platform": "emscripten"})
     }
     assert "numba" not in needs and "3.4.0" not in needs["threadpoolctl"]
+
+
+def test_nothing_current_imports_the_legacy_helpers():
+    graph = imports("bdma_book") | imports("bdma_course") | imports("benchmarks")
+    users = [module for module in graph if any(".legacy" in used for used in graph[module])]
+    assert [module for module in users if ".legacy" not in module] == []

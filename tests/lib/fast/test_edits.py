@@ -47,7 +47,7 @@ def test_the_accelerator_was_tested_against_these_definitions():
     "file, old, new",
     [
         ("core/rules.py", "f[:, None] <= f,", "f[:, None] >= f,"),  # in thin
-        ("core/order.py", "lead >= w * distance", "lead >= 0"),
+        ("core/order.py", "lead - w * distance", "lead"),
         ("core/evolve.py", "rng.random() < 0.5", "rng.random() < 0.9"),
         ("algorithms/bdma2.py", "keep, self.w,", "keep, self.w / 99,"),
     ],

@@ -10,7 +10,7 @@ from rules import ALGORITHMS, every_algorithm
 import bdma_lib as bdma
 from bdma_lib import digest
 from bdma_lib.domains.base import is_compilable
-from bdma_lib.fast import TESTED, distances, landscapes, opens
+from bdma_lib.fast import TESTED, distances, landscapes, should_accelerate
 
 TIES = ["random", "oldest", "newest"]
 DOMAINS = [
@@ -30,7 +30,7 @@ DOMAINS = [
 def test_these_tests_reach_all_that_is_compiled():
     assert {type(algorithm).__name__ for algorithm in ALGORITHMS} == set(TESTED["rules"])
     assert {digest.file_of(domain.formula()[0]) for domain in DOMAINS} == set(TESTED["landscapes"])
-    assert all(map(is_compilable, DOMAINS)) and opens("select", 999)
+    assert all(map(is_compilable, DOMAINS)) and should_accelerate("select", 999)
 
 
 @every_algorithm

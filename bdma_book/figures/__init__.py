@@ -1,0 +1,1 @@
+"""Plots, and figures with a slider."""

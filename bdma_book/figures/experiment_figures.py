@@ -1,0 +1,46 @@
+"""The tables and figures in which chapters 6 to 10 report the paper's experiments."""
+
+import pandas as pd
+
+from bdma_book.figures import plots
+from bdma_book.replication import stats
+from bdma_book.replication.paper_experiments import SYMBOLS, setting
+
+
+def over_time(history: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """The mean and the standard error behind each curve."""
+    groups = history.groupby(["scale", "algorithm", "iteration"], sort=False)[columns]
+    return groups.mean().join(groups.sem(), lsuffix="_mean", rsuffix="_se").reset_index()
+
+
+def like_the_papers(cells: pd.DataFrame) -> pd.DataFrame:
+    """Lay out `stats.beside_paper` as the paper does, with three rows for each scale."""
+    rows = []
+    for (study, scale), own in cells.groupby(["study", "scale"], sort=False):
+        digits = 3 if study == "ackley" else 2
+        for name, entries in {
+            "ours": [stats.mean_and_error(*cell, digits) for cell in zip(own["mean"], own.se)],
+            "paper": [stats.mean_and_error(*c, digits) for c in zip(own.paper_mean, own.paper_se)],
+            "ours is": own.agreement,
+        }.items():
+            head = {SYMBOLS[str(study)]: f"{scale:g}" if name == "ours" else "", "": name}
+            rows.append(head | dict(zip(own.algorithm, entries)))
+    return pd.DataFrame(rows)
+
+
+def draw_curves(history: pd.DataFrame) -> None:
+    """Best fitness over time, one panel a scale."""
+    groups = list(history.groupby(["study", "scale"], sort=False))
+    for ax, (_, own) in zip(plots.panels(setting(*key) for key, _ in groups), groups):
+        plots.curves(ax, own)
+    plots.finish("iteration", "best fitness so far")
+
+
+def draw_runs(table: pd.DataFrame) -> None:
+    """Every run's best fitness with the paper's mean beside it, one panel a scale."""
+    groups = list(table.groupby(["study", "scale"], sort=False))
+    for ax, (_, own) in zip(plots.panels(setting(*key) for key, _ in groups), groups):
+        plots.strips(ax, own)
+        theirs = stats.beside_paper(own).paper_mean
+        ax.plot(theirs, theirs.index, "D", mfc="white", color="k", ms=5, label="the paper's mean")
+    plots.finish("best fitness")

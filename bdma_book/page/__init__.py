@@ -1,0 +1,1 @@
+"""What a chapter calls: `Chapter`, its parameters and its passages."""

@@ -1,0 +1,1 @@
+"""The paper's numbers, experiments and claims, and the statistics that judge them."""

@@ -1,0 +1,227 @@
+"""What the paper claims of its experiments, each claim split into parts that can be tested."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from bdma_book.page.passages import listed
+from bdma_book.replication import paper, stats
+from bdma_book.replication.paper_experiments import ALL_FOUR, SYMBOLS
+
+
+class Beats(NamedTuple):
+    """One cell, (study, scale, algorithm), has higher values of a column than another."""
+
+    winner: tuple[str, float, str]
+    loser: tuple[str, float, str]
+    column: str = "best_fitness"
+
+
+class EveryRun(NamedTuple):
+    """In a cell, all of the paper's ten runs kept the four peaks, or else not all did."""
+
+    cell: tuple[str, float, str]
+    kept: bool
+
+
+class Claim(NamedTuple):
+    name: str
+    text: str
+    parts: Sequence[Beats | EveryRun]
+    level: float = 0.05
+    by_ranks: bool = False  # the paper gives a Mann-Whitney test; otherwise it compares means
+
+
+def _beats(
+    study: str, winners: list[str], losers: list[str], column: str = "best_fitness"
+) -> list[Beats]:
+    return [
+        Beats((study, scale, winner), (study, scale, loser), column)
+        for scale in paper.SCALES[study]
+        for winner in winners
+        for loser in losers
+        if winner != loser
+    ]
+
+
+def _falls(study: str, name: str, scales: Sequence[int]) -> list[Beats]:
+    return [Beats((study, a, name), (study, b, name)) for a, b in pairwise(scales)]
+
+
+_KEEPERS = ["BDMA-2", "NSLC", "BDMA-2a"]
+_ETF, _ETF_A = (_beats("etf", [name], paper.EXISTING) for name in ("BDMA-2", "BDMA-2a"))
+_ACKLEY, _ACKLEY_A = (_beats("ackley", [name], paper.EXISTING) for name in ("BDMA-2", "BDMA-2a"))
+
+CLAIMS = [
+    Claim(
+        "P1",
+        "Novelty search finds all four peaks soonest",
+        _beats("four_peaks", ["Novelty"], paper.EIGHT, "speed"),
+    ),
+    Claim(
+        "P2",
+        "BDMA-2 finds them sooner than NSLC and BDMA-2a",
+        _beats("four_peaks", ["BDMA-2"], _KEEPERS, "speed"),
+    ),
+    Claim(
+        "P3",
+        "Only BDMA-2, NSLC and BDMA-2a keep all four in ten runs of ten",
+        [EveryRun(("four_peaks", 1, name), name in _KEEPERS) for name in paper.EIGHT],
+    ),
+    Claim(
+        "P4",
+        "BDMA-2 keeps the peaks better than every other algorithm",
+        _beats("four_peaks", ["BDMA-2"], paper.EIGHT, "current_bin_score"),
+    ),
+    Claim(
+        "P5",
+        "MAP-Elites explores slowly",
+        _beats("four_peaks", ["Novelty", *_KEEPERS], ["MAP-Elites"], "speed"),
+    ),
+    Claim("P6", "The adapted w has calm spells, followed by restless ones", []),
+    Claim("E1", "BDMA-2a beats each existing algorithm at each s (p < 0.01)", _ETF_A, 0.01, True),
+    Claim("E2", "BDMA-2 beats each existing algorithm at each s", _ETF),
+    Claim(
+        "E3", "At s = 100, BDMA-2 is the best of all", _beats("etf", ["BDMA-2"], paper.COMPARED)[:4]
+    ),
+    Claim("E4", "BDMA-2 gets worse as s grows", _falls("etf", "BDMA-2", paper.SCALES["etf"])),
+    Claim(
+        "E5", "BDMA-2a gets better as s grows", _falls("etf", "BDMA-2a", paper.SCALES["etf"][::-1])
+    ),
+    Claim(
+        "A1",
+        "BDMA-2 beats each existing algorithm at each D (p < 0.02), Fitness at D = 30 aside",
+        [part for part in _ACKLEY if part.loser != ("ackley", 30, "Fitness")],
+        0.02,
+        True,
+    ),
+    Claim("A2", "BDMA-2a beats each existing algorithm at each D", _ACKLEY_A),
+    Claim(
+        "A3",
+        "Each algorithm that uses behavior suffers as D grows",
+        [part for name in paper.COMPARED[1:] for part in _falls("ackley", name, [10, 30])],
+    ),
+    Claim("S1", "BDMA-2 keeps its lead at the largest scales", _ETF[-3:] + _ACKLEY[-3:]),
+]
+
+NO_MEASURE = "The paper gives no measure of a spell"
+TOO_FEW = (
+    f"Needs all its cells, with {stats.FEWEST_RUNS} runs or more of {paper.ITERATIONS:,} iterations"
+)
+# `p_short` is always empty. It stays so that programs which read the saved tests keep working.
+NUMBERS = ["p", "p_short", "estimate", "low", "high", "lead"]
+
+
+def judge(
+    table: pd.DataFrame, prefix: str | tuple[str, ...] = "", every_size: bool = True
+) -> pd.DataFrame:
+    """Test the claims whose names start with `prefix` on a table of runs. One row a part.
+
+    Without `every_size`, a claim is narrowed to those of the paper's sizes that the table has.
+    """
+    if "found_at" in table:  # a run that never finds all four counts as finding them at its end
+        table = table.assign(speed=-table.found_at.clip(upper=paper.ITERATIONS))
+    cells = {
+        key: runs
+        for key, runs in table.groupby(["study", "scale", "algorithm"])
+        if len(runs) >= stats.FEWEST_RUNS and (runs.iteration == paper.ITERATIONS).all()
+    }
+    rows = [
+        {"name": claim.name, "claim": claim.text, "direction": ""} | part
+        for claim in CLAIMS
+        if claim.name.startswith(prefix)
+        for part in _parts(claim if every_size else _narrowed(claim, table), cells)
+    ]
+    parts = pd.DataFrame(rows, columns=["name", "claim", "part", "direction", *NUMBERS, "outcome"])
+    return parts.astype(dict.fromkeys(NUMBERS, float))
+
+
+def _narrowed(claim: Claim, table: pd.DataFrame) -> Claim:
+    sizes = set(zip(table.study, table.scale))
+    parts = [p for p in claim.parts if isinstance(p, EveryRun) or p.winner[:2] in sizes]
+    return claim._replace(parts=parts or claim.parts)
+
+
+def _parts(claim: Claim, cells: dict[Any, pd.DataFrame]) -> list[dict[str, Any]]:
+    if not claim.parts:
+        return [{"part": NO_MEASURE, "outcome": stats.UNTESTED}]
+    tests = [
+        _every_run(part, cells) if isinstance(part, EveryRun) else _duel(part, claim, cells)
+        for part in claim.parts
+    ]
+    for test, p in zip(tests, stats.holm([test.get("p", 1.0) for test in tests])):
+        if "outcome" not in test:
+            settled = stats.SUPPORTED if test["direction"] == "for" else stats.CONTRADICTED
+            test.update(p=p, outcome=settled if p < claim.level else stats.OPEN)
+    return tests
+
+
+def _duel(part: Beats, claim: Claim, cells: dict[Any, pd.DataFrame]) -> dict[str, Any]:
+    (study, scale, winner), (_, other_scale, loser) = part.winner, part.loser
+    at = f" at {SYMBOLS[study]} = {scale}" if study in SYMBOLS else ""
+    words = f"{winner} over {loser}{at}" if winner != loser else f"{winner}{at} over {other_scale}"
+    if part.winner not in cells or part.loser not in cells:
+        return {"part": words, "outcome": stats.NOT_RUN}
+    runs = cells[part.winner][part.column], cells[part.loser][part.column]
+    ranks, means = stats.compare(*runs), stats.compare_means(*runs)
+    if claim.by_ranks:
+        found, as_claimed = means | ranks, ranks["estimate"] > 0.5
+    else:
+        found, as_claimed = ranks | means, means["lead"] > 0
+    return found | {"part": words, "direction": "for" if as_claimed else "against"}
+
+
+def _every_run(part: EveryRun, cells: dict[Any, pd.DataFrame]) -> dict[str, Any]:
+    """Here `p` is the chance of what the paper reports, if runs succeed at our rate."""
+    words = f"{part.cell[2]} in {'all' if part.kept else 'not all'} of ten runs"
+    if part.cell not in cells:
+        return {"part": words, "outcome": stats.NOT_RUN}
+    found = stats.share(cells[part.cell].current_bin_score >= ALL_FOUR)
+    all_ten = found["estimate"] ** paper.RUNS
+    chance = all_ten if part.kept else 1 - all_ten
+    if chance < 0.05:
+        outcome = stats.CONTRADICTED
+    elif part.kept or all_ten < 0.05:
+        outcome = stats.SUPPORTED
+    else:  # this rate would pass for a keeper's too
+        outcome = stats.OPEN
+    direction = "against" if outcome == stats.CONTRADICTED else "for"
+    return found | {"part": words, "p": chance, "direction": direction, "outcome": outcome}
+
+
+def verdicts(parts: pd.DataFrame) -> pd.DataFrame:
+    """One row a claim: its name, its text, which parts came out, and the verdict."""
+    rows = [
+        (name, text, _evidence(own), stats.verdict(list(own.outcome)))
+        for (name, text), own in parts.groupby(["name", "claim"], sort=False)
+    ]
+    return pd.DataFrame(rows, columns=["name", "claim", "evidence", "verdict"])
+
+
+def _evidence(parts: pd.DataFrame) -> str:
+    by_outcome = parts.groupby("outcome").part.agg(list)
+    if stats.UNTESTED in by_outcome:
+        return NO_MEASURE
+    if stats.NOT_RUN in by_outcome:
+        return TOO_FEW
+    judged = (parts.outcome != stats.ERRATUM).sum()
+    evidence = f"{len(by_outcome.get(stats.SUPPORTED, []))} of {judged} supported"
+    for outcome in stats.CONTRADICTED, stats.OPEN, stats.ERRATUM:
+        if outcome in by_outcome:
+            evidence += f". {outcome.capitalize()}: {'; '.join(_gathered(by_outcome[outcome]))}"
+    return evidence
+
+
+def _gathered(parts: list[str]) -> list[str]:
+    """Name a pair once, with all its sizes.
+
+    >>> _gathered(["A over B at s = 1", "A over C", "A over B at s = 2"])
+    ['A over B at s = 1 and 2', 'A over C']
+    """
+    sizes: dict[str, list[str]] = {}
+    for part in parts:
+        pair, equals, size = part.partition(" = ")
+        sizes.setdefault(pair + equals, []).append(size)
+    return [pair + listed(own) for pair, own in sizes.items()]

@@ -1,0 +1,153 @@
+"""The two readings of the paper side by side: as printed, and fitted to its tables."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import scipy.stats
+
+from bdma_book.figures import plots
+from bdma_book.page.chapter import Chapter
+from bdma_book.page.passages import lookup
+from bdma_book.replication import claims, paper, stats
+from bdma_book.replication.paper_experiments import TITLES, setting
+
+# What `benchmarks/etf_search.py` and `benchmarks/five_seeds.py` found. A build cannot wait.
+SEARCH = Path(__file__).with_name("etf_search.csv")
+FIVE_SEEDS = Path(__file__).with_name("five_seeds.csv")
+
+CLAIMS_ON = {"etf": "ES", "ackley": "AS"}  # the first letters of their names
+# How a reading in the search may depart from the paper as printed, by its column and its code.
+DEPARTURES = {
+    ("pair", True): "behavior a pair",
+    ("k", 4): "4 neighbors",
+    ("ties", 1): "oldest loses ties",
+    ("ties", 2): "newest loses ties",
+    ("parents", 1): "any two parents",
+    ("parents", 2): "parents by tournament",
+    ("squared", True): "squared distances",
+    ("equal_wins", True): "NSLC wins ties",
+    ("cut", 1): "NSLC cuts at random",
+    ("cut", 2): "NSLC cuts by novelty",
+    ("explorers", 1): "novelty among the rest",
+}
+
+
+def compatible(cells: pd.DataFrame) -> int:
+    """How many cells of `stats.beside_paper` are compatible with the paper's."""
+    return int((cells.agreement == "compatible").sum())
+
+
+def means(runs: pd.DataFrame) -> dict[Any, float]:
+    """Each algorithm's mean best fitness, over all scales."""
+    return lookup(runs.groupby("algorithm").best_fitness.mean())
+
+
+def other_landscapes(runs: pd.DataFrame) -> set[str]:
+    """The studies in which Fitness or Novelty disagrees with the paper at every size."""
+    cells = stats.beside_paper(runs).query("algorithm in ['Fitness', 'Novelty']")
+    off = cells.agreement.isin(["higher", "lower"]).groupby([cells.study, cells.algorithm]).all()
+    return {study for study, _ in off.index[off]}
+
+
+def borderline(reading: str) -> list[str]:
+    """The claims whose verdict is not the same on five seeds."""
+    verdicts = pd.read_csv(FIVE_SEEDS, index_col=["reading", "name"]).loc[reading]
+    return list(verdicts.index[verdicts.nunique(axis=1) > 1])
+
+
+def marked(page: Chapter, parts: pd.DataFrame, runs: pd.DataFrame, reading: str) -> pd.DataFrame:
+    """The verdicts with their two caveats. Only for the book's parameters is the first known."""
+    found = claims.verdicts(parts)
+    doubtful = "".join(CLAIMS_ON[study] for study in other_landscapes(runs))
+    return found.assign(
+        borderline=found.name.isin(borderline(reading)) if page.is_as_published else None,
+        other_landscape=found.name.str[0].isin(list(doubtful)),
+    )
+
+
+def show_verdicts(
+    page: Chapter, printed: pd.DataFrame, fitted: pd.DataFrame, prefix: str = ""
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Judge the claims on both tables of runs, show and save that, and return the parts."""
+    shown, missed, both = {}, [], []
+    for reading, runs, suffix in ("printed", printed, ""), ("fitted", fitted, "_fitted"):
+        parts = claims.judge(runs, prefix)
+        page.save(f"tests{suffix}", parts)
+        page.save(f"verdicts{suffix}", found := marked(page, parts, runs, reading))
+        both.append(parts)
+
+        found = found.set_index("name")
+        words = found.verdict.copy()
+        words[found.borderline.astype(bool)] += " (borderline)"
+        words[found.other_landscape] += " †"
+        shown[reading] = words
+
+        short = found[found.verdict.isin(["holds in part", "does not hold"])]
+        missed += [(name, reading, evidence) for name, evidence in short.evidence.items()]
+
+    table = pd.DataFrame(shown).rename(columns={"printed": "as printed"})
+    table.insert(0, "claim", found.index + ". " + found.claim)
+    page.table(table, "The verdicts under both readings.")
+    if table.stack().str.contains("†").any():
+        page.say(
+            "† Fitness search or novelty search disagrees with the paper here at every size. So "
+            "the landscape is not the authors', and a shortfall says nothing against their claim."
+        )
+    if missed:
+        columns = ["claim", "reading", "its parts"]
+        page.table(pd.DataFrame(sorted(missed), columns=columns), "What did not come out.")
+    return both[0], both[1]
+
+
+def verdict_of(parts: pd.DataFrame) -> dict[str, str]:
+    """Each claim's verdict, by its name."""
+    return lookup(claims.verdicts(parts).set_index("name").verdict)
+
+
+def in_words(found: pd.DataFrame) -> pd.DataFrame:
+    """Rows of the search for a reading, with words for its codes."""
+    rows = []
+    for row in found.to_dict("records"):
+        others = [words for (name, value), words in DEPARTURES.items() if row[name] == value]
+        claws = f"{row['length']} long, {row['toes']}; diagonal {row['reach']:.0%}"
+        rows.append((claws, "; ".join(others), row["compatible"], row["E1"], row["E2"]))
+    return pd.DataFrame(
+        rows, columns=["toes of claw i", "other changes", "cells that fit", "E1", "E2"]
+    )
+
+
+def draw_cells(printed: pd.DataFrame, fitted: pd.DataFrame) -> None:
+    """One row a cell, one panel a table: the paper's value, and ours under both readings."""
+    studies = printed.study.unique()
+    axes = plots.panels(map(TITLES.get, studies), height=4.1, sharex=False, sharey=False)
+    for ax, study in zip(axes, studies):
+        both = printed[printed.study == study].merge(fitted, on=["study", "scale", "algorithm"])
+        both["block"] = pd.factorize(both.algorithm)[0]
+        both = both.sort_values(["block", "scale"]).reset_index(drop=True)
+        rows = both.index + 0.6 * both.block
+        reach = scipy.stats.t.ppf(0.975, paper.RUNS - 1) * both.paper_se_x
+        theirs = both.paper_mean_x
+        ax.hlines(rows, theirs - reach, theirs + reach, color="#D9D9D9", lw=8)
+        ax.plot(theirs, rows, "D", color="k", mfc="white", ms=7, label="the paper")
+        ax.plot(both.mean_x, rows, "x", color=plots.FRONT, ms=6, mew=1.6, label="ours, as printed")
+        ax.plot(both.mean_y, rows, "o", color=plots.OTHER, ms=4.5, label="ours, fitted")
+        labels = [f"{name}, {setting(study, s)}" for name, s in zip(both.algorithm, both.scale)]
+        ax.set_yticks(rows, labels, fontsize=8.5)
+        ax.invert_yaxis()
+    plots.finish("mean best fitness")
+
+
+def show_cells(page: Chapter, printed: pd.DataFrame, fitted: pd.DataFrame, name: str) -> None:
+    """Make that figure the chapter's opening picture."""
+    draw_cells(printed, fitted)
+    page.figure(
+        name,
+        caption="Each row is one number of the paper's tables: how high an algorithm climbs, at "
+        "one size (s or D) of a landscape. Fitness, Novelty and NSLC are earlier algorithms, and "
+        "BDMA-2a chooses its own w. Look whether our marks land in the gray bar, the 95% interval "
+        "of the paper's ten runs. “As printed” follows the paper's text, and “fitted” changes "
+        "details to match its tables.",
+        alt="For each algorithm and size, the paper's mean with its interval, and our two means.",
+        opening=True,
+    )

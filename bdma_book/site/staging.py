@@ -1,0 +1,150 @@
+"""The Sphinx extension that `bdma book` adds to its staged copy of a book.
+
+Jupyter Book finds the pages. We then run our own chapters with papermill, and give every other
+notebook its parameters. Jupyter Book executes those, in the order of the contents.
+"""
+
+import contextlib
+import math
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TextIO
+
+import joblib
+import nbformat
+from myst_nb.core.execute import NotebookClientBase, create_client
+from myst_nb.core.read import create_nb_reader
+from sphinx.util import logging
+from sphinx.util.matching import patmatch
+from sphinx_external_toc.api import FileItem, GlobItem
+
+from bdma_book.page import parameters
+from bdma_book.site import injection, processes
+from bdma_book.site.assigning import assign
+from bdma_book.site.execute import AT_ONCE, Job, execute
+from bdma_book.site.progress import Progress
+from bdma_book.site.schedule import PREVIEW_SECONDS, SCHEDULE, is_ours
+from bdma_lib import fast
+
+
+@dataclass
+class Build:
+    """What the command asks for, and what it learns on the way."""
+
+    file: dict[str, Any]
+    flags: dict[str, Any]
+    notice: str  # for a preview
+    stream: TextIO  # for progress, since Jupyter Book's own output is captured
+    pages: list[str] = field(default_factory=list)  # in the order of the contents
+    sources: dict[str, str] = field(default_factory=dict)  # of those that get parameters
+    reading: str = ""  # the file that Jupyter Book is at
+    title: str = ""
+
+
+builds: list[Build] = []  # the one under way is the last
+
+
+def _in_order(site: Any, found: list[str], name: str) -> Iterator[str]:
+    """The page with this name in _toc.yml, and those below it."""
+    yield from [page for page in found if page in (name, re.sub(r"\.\w+$", "", name))][:1]
+    for tree in site[name].subtrees:
+        for item in tree.items[::-1] if tree.reversed else tree.items:
+            if isinstance(item, FileItem):
+                yield from _in_order(site, found, item)
+            elif isinstance(item, GlobItem):
+                yield from sorted((p for p in found if patmatch(p, item)), reverse=tree.reversed)
+
+
+def _before_reading(app: Any, env: Any, unread: list[str]) -> None:
+    build, site = builds[-1], app.config.external_site_map
+    build.title = app.config.html_title
+    build.pages = list(dict.fromkeys(_in_order(site, sorted(unread), site.root.docname)))
+    in_order = list(dict.fromkeys([*build.pages, *unread]))
+
+    notebooks, pages = {}, {}  # by the name that a file of parameters uses
+    for page in in_order:
+        build.reading = (path := Path(env.doc2path(page))).name
+        text = path.read_text(encoding="utf-8-sig")
+        if reader := create_nb_reader(str(path), env.myst_config, env.mystnb_config, text):
+            name = page if path.stem in notebooks else path.stem
+            notebooks[name], pages[name] = reader.read(text), page
+    build.reading = ""
+    unread[:] = dict.fromkeys([*pages.values(), *in_order])  # other pages may quote the notebooks
+
+    assigned = assign(notebooks, build.file, build.flags, bool(build.notice))
+    jobs = []
+    for name, notebook in notebooks.items():
+        path, given = Path(env.doc2path(pages[name])), assigned[name]
+        if parameters.calls_chapter(notebook) and "output" in given:
+            raise ValueError("The book keeps its results in the site: use --output, not output")
+        _use_this_python(env, notebook)
+        if path.suffix == ".ipynb":
+            injection.into_notebook(notebook, given)
+        config = env.mystnb_config.copy(**notebook.metadata.get("mystnb", {}))
+        client = create_client(notebook, str(path), config, logging.getLogger(__name__))  # type: ignore[arg-type]
+        if type(client) is NotebookClientBase:
+            print(f"{name}: not executed, by the book's settings", file=build.stream)
+        elif is_ours(name, notebook):
+            settings = {"timeout": config.execution_timeout}
+            settings["allow_errors"] = config.execution_allow_errors
+            jobs.append(Job(path, path, given, path.parent, settings, SCHEDULE[name][1]))
+        elif given and path.suffix == ".ipynb":
+            build.sources[pages[name]] = nbformat.writes(notebook)
+        elif given and path.suffix == ".md":
+            text = path.read_text(encoding="utf-8-sig")
+            build.sources[pages[name]] = injection.into_markdown(text, notebook, given)
+        elif given:
+            raise ValueError(f"{path.name}: only .ipynb and .md pages can be given parameters")
+    if jobs:
+        _run_our_chapters(build, jobs)
+
+
+def _use_this_python(env: Any, notebook: Any) -> None:
+    kernel = notebook.metadata.get("kernelspec", {})
+    if "name" in kernel and kernel.get("language", "python").lower() == "python":
+        env.mystnb_config.kernel_rgx_aliases.setdefault(re.escape(kernel["name"]), "python3")
+
+
+def _run_our_chapters(build: Build, jobs: list[Job]) -> None:
+    fast.should_accelerate("evolve", math.inf)  # tells if an edit has turned the accelerator off
+    os.environ["BDMA_QUIET"] = "1"  # so that their kernels leave the display to us
+    seconds = {job.name: SCHEDULE[job.name][0] for job in jobs}
+    if build.notice:
+        seconds |= {job.name: PREVIEW_SECONDS for job in jobs if job.after}
+    workers = [job.parameters.get("workers") or AT_ONCE for job in jobs]
+    progress = Progress(seconds, build.stream)
+    with contextlib.closing(progress.bar):
+        execute(jobs, min(AT_ONCE, joblib.cpu_count(), *workers), progress)
+        progress.show(["making the site"])
+    for job in jobs:
+        notebook = nbformat.read(job.output, as_version=4)
+        notebook.metadata.setdefault("mystnb", {})["execution_mode"] = "off"
+        nbformat.write(notebook, job.output)
+
+
+def _read(app: Any, page: str, source: list[str]) -> None:
+    _stop_if_interrupted()
+    builds[-1].reading = Path(app.env.doc2path(page)).name
+    source[0] = builds[-1].sources.get(page, source[0])
+
+
+def _stop_if_interrupted(*_: Any) -> None:
+    builds[-1].reading = ""
+    if processes.interrupted.is_set():
+        raise InterruptedError
+
+
+def _announce(app: Any, config: Any) -> None:
+    if builds[-1].notice:
+        config.html_theme_options["announcement"] = builds[-1].notice
+
+
+def setup(app: Any) -> dict[str, bool]:
+    app.connect("config-inited", _announce)
+    app.connect("env-before-read-docs", _before_reading, priority=900)
+    app.connect("source-read", _read, priority=100)
+    app.connect("html-page-context", _stop_if_interrupted)
+    return {"parallel_read_safe": False}

@@ -1,0 +1,162 @@
+"""The class list: reading it as platforms export it, and finding an owner on it."""
+
+import re
+import sys
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import median_high
+from typing import NamedTuple
+
+from bdma_course.intake.owners import Owner
+from bdma_course.intake.sheets import find_sheet, plain
+from bdma_course.storage import records
+
+FILE = "roster.json"
+
+# Headings, without spaces and marks. The first of IDS that tells all students apart is the key.
+IDS = [
+    *("id", "studentid", "idnumber", "studentnumber", "studentno", "orgdefinedid", "userid"),
+    *("matriculationnumber", "username", "login", "netid", "sisuserid", "sisloginid"),
+    *("emailaddress", "email"),
+]
+GIVEN, FAMILY = ["firstname", "givenname", "forename"], ["lastname", "surname", "familyname"]
+FULL = ["fullname", "name", "studentname", "student"]
+NO_STUDENTS = {"pointspossible", "studenttest", "total", "totals", "sum", "mean", "average"}
+
+
+class Student(NamedTuple):
+    id: str
+    name: str
+    aliases: list[str]  # all that stands for this student, other than the name
+    columns: dict[str, str]  # the cells by which the platform knows the student, for an import
+
+
+def letters_and_digits(text: str) -> str:
+    """Letters and digits alone, without accents."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", plain(text)))
+
+
+def load(root: Path) -> list[Student]:
+    rows = records.load(root / FILE, "students", "give the roster again")
+    return [Student(**row) for row in rows or []]
+
+
+def save(root: Path, students: list[Student]) -> None:
+    records.save(root / FILE, "students", [student._asdict() for student in students])
+
+
+def read(paths: Sequence[Path], key: str | None, encoding: str | None) -> list[Student]:
+    """The first file is the class. Each further one tells more about students who are in it."""
+    students = _read_one(paths[0], key, encoding)
+    for path in paths[1:]:
+        for more in _read_one(path, None, encoding):
+            same = [each for each in students if set(each.aliases) & set(more.aliases)]
+            if len(same) != 1:
+                raise ValueError(
+                    f"{path}: {more.id} shares an id or address with {len(same)} students of "
+                    f"{paths[0]}, and must do so with exactly one"
+                )
+            same[0].aliases.extend(sorted(set(more.aliases) - set(same[0].aliases)))
+    return students
+
+
+def _read_one(path: Path, key: str | None, encoding: str | None) -> list[Student]:
+    keys = [letters_and_digits(key)] if key else IDS
+    wanted = (
+        f"the column {key!r}" if key else "a column such as ID, Username or Email (or use --id)"
+    )
+    try:
+        _, header, lines = find_sheet(
+            path, lambda cells: bool({*keys} & {*map(letters_and_digits, cells)}), wanted, encoding
+        )
+    except LookupError as error:
+        raise ValueError(str(error)) from None
+    headings = {letters_and_digits(heading): heading.strip() for heading in header}
+    rows = {}
+    for line, cells in lines:
+        if "".join(cells[len(header) :]).strip():
+            raise ValueError(
+                f"{path}, line {line}: {len(cells)} cells under {len(header)} headings"
+            )
+        row = dict.fromkeys(headings, "") | dict(
+            zip(map(letters_and_digits, header), map(str.strip, cells))
+        )
+        for column in {*keys, *IDS} & set(row):  # a spreadsheet may have made numbers of the ids
+            row[column] = re.sub(r"^(\d+)[.,]00?$", r"\1", row[column])
+        if letters_and_digits(cells[0]) not in NO_STUDENTS and cells != header:
+            rows[line] = row
+    naming = [*keys, *FULL, *FAMILY]
+    rows = {
+        n: row for n, row in rows.items() if any(letters_and_digits(row.get(c, "")) for c in naming)
+    }
+    if not rows:
+        raise ValueError(f"{path} has a header but no students below it")
+    faults = {column: _fault(rows, column) for column in keys if column in headings}
+    column = min(faults, key=lambda column: bool(faults[column]))
+    if faults[column]:
+        raise ValueError(f"{path}, column {headings[column]!r}: {faults[column]}")
+    while _ends_in_a_note(list(rows.values()), column):
+        line, row = rows.popitem()
+        print(f"Skipped {path}, line {line}: {row[column]!r} looks like a note", file=sys.stderr)
+    return [_student(row, column, headings) for row in rows.values()]
+
+
+def _ends_in_a_note(rows: list[dict[str, str]], key: str) -> bool:
+    """Is the last row unlike most students', as "Exported on 3 May" is?"""
+    if re.fullmatch(r"\S*\d\S*", rows[-1][key]):
+        return False
+    is_number = [bool(re.fullmatch(r"\D?\d+", row[key])) for row in rows]
+    filled = [sum(map(bool, row.values())) for row in rows]
+    return median_high(is_number) or filled[-1] == 1 < median_high(filled)
+
+
+def _fault(rows: dict[int, dict[str, str]], column: str) -> str | None:
+    """Why this column cannot be the key."""
+    seen: dict[str, int] = {}
+    for line, row in rows.items():
+        if not row[column] or re.fullmatch(r"#[A-Z/]+0?[!?A]|[\d.,]+[Ee]\+\d+", row[column]):
+            return f"line {line} has {row[column]!r}, which is no id"
+        if seen.setdefault(plain(row[column]), line) != line:
+            return f"lines {seen[plain(row[column])]} and {line} both have {row[column]!r}"
+    return None
+
+
+def _student(row: dict[str, str], key: str, headings: dict[str, str]) -> Student:
+    given, family, full = (
+        next(filter(None, map(row.get, columns)), "") for columns in (GIVEN, FAMILY, FULL)
+    )
+    aliases = {plain(row.get(column, "")).lstrip("#") for column in [key, *IDS, "identifier"]}
+    if "sisloginid" in row and "id" in row:  # Canvas' export, whose ids are in its files' names
+        aliases.add(f"canvas {row['id']}")
+    known = [key, *IDS, *GIVEN, *FAMILY, *FULL, "section"]
+    columns = {heading: row[column] for column, heading in headings.items() if column in known}
+    name = f"{given} {family}" if given and family else full or given or family
+    return Student(row[key].lstrip("#"), name, sorted(aliases - {""}), columns)
+
+
+def matches(roster: list[Student], owner: Owner) -> list[Student]:
+    """Who the owner could be. Only a single match is a match."""
+
+    def called(alias: str) -> list[Student]:
+        exactly = [each for each in roster if plain(each.id) == plain(alias)]
+        return exactly or [each for each in roster if plain(alias) in _aliases(each)]
+
+    named = [each for each in roster if letters_and_digits(owner.name) in _spellings(each.name)]
+    if owner.platform == "moodle":  # its grading worksheet has the number
+        return called(f"participant {owner.token}") or named
+    if owner.platform == "canvas" and any(a.startswith("canvas ") for a in roster[0].aliases):
+        return called(f"canvas {owner.token}")
+    if owner.token:  # which may be no id of this roster's, so it only parts namesakes
+        return [each for each in named if owner.token in each.aliases] or named
+    return called(owner.name) or named
+
+
+def _aliases(student: Student) -> set[str]:
+    return {*student.aliases, *(alias.partition("@")[0] for alias in student.aliases)}
+
+
+def _spellings(name: str) -> set[str]:
+    """With the family name first or last, wherever it starts."""
+    words = name.replace(",", " ").split()
+    return {letters_and_digits("".join(words[i:] + words[:i])) for i in range(len(words))} - {""}

@@ -1,0 +1,1 @@
+"""Running a submitted notebook, and scoring it."""

@@ -1,0 +1,164 @@
+"""Due dates, extensions and penalties. nbgrader's database holds the dates, and does the sums."""
+
+import logging
+import math
+import warnings
+from datetime import datetime, time, timedelta
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from nbformat import NotebookNode, v4
+from nbgrader.api import Gradebook, MissingEntry, SubmittedAssignment
+from nbgrader.coursedir import CourseDirectory
+from nbgrader.plugins import LateSubmissionPlugin
+from nbgrader.preprocessors import AssignLatePenalties
+
+from bdma_course.folder import Course, notebook_path
+from bdma_course.intake import dates
+from bdma_course.intake.owners import Owner
+from bdma_course.storage import records, uploads
+from bdma_lib import checks
+from bdma_lib.files import read_text
+
+FILE, ZONE_FILE = "penalties.json", "timezone.json"
+
+
+def moment(text: str) -> datetime:
+    """A day or a minute lasts to its end."""
+    try:
+        found = datetime.fromisoformat(text)
+    except ValueError:
+        found = None
+    if found is None or found.tzinfo:
+        raise ValueError(f"write a date as '2026-12-10 23:59', by the course's clock, got {text!r}")
+    if len(text) <= 10:
+        return found.replace(hour=23, minute=59, second=59)
+    return found if text.count(":") == 2 else found.replace(second=59)
+
+
+def _penalties(root: Path) -> dict[str, float]:
+    return records.load(root / FILE, "percent_a_day", "delete it and set the due dates again") or {}
+
+
+def time_zone(root: Path) -> ZoneInfo | None:
+    name = records.load(root / ZONE_FILE, "name", "delete it and give --timezone again")
+    return ZoneInfo(name) if name else None
+
+
+def set_due(
+    course: Course, assignment: str, due: datetime, penalty: float | None, zone: str | None = None
+) -> float:
+    """Return the penalty. It and the course's time zone stay as they were unless they are given."""
+    checks.choice("assignment", assignment, course.assignments)
+    if zone is not None and zone not in available_timezones():
+        raise ValueError(f"--timezone must be a name such as America/New_York, got {zone!r}")
+    penalties = _penalties(course.root)
+    if penalty is not None:
+        penalties[assignment] = checks.number("the penalty, in percent,", penalty, 0, 100)
+    with course.gradebook() as gradebook:
+        found = gradebook.find_assignment(assignment)
+        for work in (work for work in found.submissions if work.extension and found.duedate):
+            work.extension = max(work.duedate - due, timedelta()) or None  # it keeps its own date
+        gradebook.update_or_create_assignment(assignment, duedate=due)
+    records.save(course.root / FILE, "percent_a_day", penalties)
+    if zone:
+        records.save(course.root / ZONE_FILE, "name", zone)
+    return penalties.get(assignment, 0)
+
+
+def extend(course: Course, assignment: str, student: str, until: datetime) -> None:
+    checks.choice("assignment", assignment, course.assignments)
+    with course.gradebook() as gradebook:
+        due = gradebook.find_assignment(assignment).duedate
+        if due is None or until < due:
+            raise ValueError(
+                f"an extension must end after the due date, which is {due or 'not set'}"
+            )
+        gradebook.update_or_create_student(student)
+        with warnings.catch_warnings(action="ignore"):  # SQLAlchemy's, to nbgrader's authors
+            work = gradebook.update_or_create_submission(assignment, student)
+        work.extension = (until - due) or None
+        gradebook.db.commit()
+
+
+class PercentPerDay(LateSubmissionPlugin):
+    """Takes a share of the assignment's points for each day that has begun."""
+
+    def late_submission_penalty(
+        self, student_id: str, score: float, seconds: float
+    ) -> float | None:
+        step, root = self.parent, Path(CourseDirectory(config=self.config).root)
+        percent = _penalties(root).get(step.assignment_id)  # type: ignore[union-attr]
+        if percent is None:
+            return super().late_submission_penalty(student_id, score, seconds)
+        most = step.gradebook.find_assignment(step.assignment_id).max_score  # type: ignore[union-attr]
+        return most * percent / 100 * math.ceil(seconds / 86_400)
+
+
+class Penalties(AssignLatePenalties):
+    """Date the work by the course's clock first. nbgrader has dated it in UTC."""
+
+    def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
+        layout, ids = CourseDirectory(config=self.config), resources["nbgrader"]
+        with Gradebook(ids["db_url"]) as gradebook:
+            work = gradebook.find_submission(ids["assignment"], ids["student"])
+            work.timestamp, _ = _received(layout, work)
+            gradebook.db.commit()
+        return super().preprocess(nb, resources)
+
+
+def settle(course: Course, student: str, assignment: str) -> None:
+    """Work the penalty out again, since marks by hand and dates may have changed."""
+    ids = {"notebook": assignment, "assignment": assignment, "student": student}
+    step = Penalties(config=course.config, log=logging.Logger(__name__, logging.ERROR))
+    step.preprocess(v4.new_notebook(), {"nbgrader": ids | {"db_url": course.layout.db_url}})
+
+
+def submission(gradebook: Gradebook, student: str, assignment: str) -> SubmittedAssignment | None:
+    try:
+        return gradebook.find_submission(assignment, student)
+    except MissingEntry:
+        return None
+
+
+def _received(layout: CourseDirectory, work: SubmittedAssignment) -> tuple[datetime | None, str]:
+    """When the work counts as having come, and any doubt about that."""
+    root, due = Path(layout.root), work.assignment.duedate
+    stamp = notebook_path(layout, "submitted", work.name, work.student_id).parent / "timestamp.txt"
+    text = read_text(stamp).strip() if stamp.exists() else ""
+    upload = uploads.counting(uploads.of(root, work.student_id, work.name))
+    owner = upload.owner if upload else Owner("")
+    when, unread = dates.read(text), text or owner.unread
+    if when and (came := dates.on_clock(when, time_zone(root))):
+        is_day = came.time() == time.min and came.date() >= (due or datetime.max).date()
+        if is_day and work.duedate.time() < time(23, 59):
+            return came, f"{came.date()} has no time of day and counts from its start"
+        if due and owner.unread:  # the date is an earlier file's, or an earlier release's guess
+            return came, f"{owner.unread!r} cannot be read and counts as {came}; see --received"
+        return came, ""
+    if when:
+        doubt = f"{when} is taken for the course's own time; see --timezone and --received"
+        return datetime.fromisoformat(when[:19]), doubt if due else ""
+    if owner.late:
+        said = "Canvas calls it late, and does not say by how much"
+        if not due:
+            return None, f"{said}; no due date is set here, so there is no penalty"
+        result = "the extension covers it" if work.extension else "it counts as one day"
+        return due + timedelta(seconds=1), f"{said}; {result}"
+    if unread and due:
+        return None, f"the date {unread!r} cannot be read, so it counts as on time; see --received"
+    return None, ""
+
+
+def lateness(layout: CourseDirectory, work: SubmittedAssignment) -> list[str]:
+    """The flags for a doubtful date, and for late work, with the mark before and after."""
+    _, doubt = _received(layout, work)
+    found = [doubt] if doubt else []
+    if work.total_seconds_late:
+        penalty = min(work.late_submission_penalty, work.score)
+        found.append(
+            f"late: it counts as of {work.timestamp} and was due on {work.duedate}; "
+            f"{work.score:g} before the penalty, {work.score - penalty:g} after"
+        )
+    return found

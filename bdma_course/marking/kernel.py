@@ -1,0 +1,147 @@
+"""Running a student's notebook so that one bad cell costs only that cell."""
+
+import builtins
+import copy
+import os
+import re
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpecManager
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode, v4
+from nbgrader.preprocessors import Execute
+from nbgrader.utils import is_grade, is_locked
+
+from bdma_course.marking import compile_log, given_cells
+from bdma_course.marking.cells import describe
+from bdma_course.storage import flags
+
+
+class ExecutePastFailures(Execute):
+    """If a cell hangs or kills the kernel, fail it and run the notebook again without it.
+
+    A new kernel also ends a loop that ignores interrupts. The teacher's cells run through
+    `given_cells`, and one fails unless the kernel's reply says that it ran to its end.
+    """
+
+    def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
+        self.interrupt_on_timeout, self.shutdown_kernel = False, "immediate"
+        self.record_timing, self.iopub_timeout = False, self.timeout or 60
+        self.extra_arguments = [f"--ext={module.__name__}" for module in (compile_log, given_cells)]
+        self.extra_arguments += ["--HistoryManager.enabled=False"]
+        own = "\n".join(c.source for c in nb.cells if c.cell_type == "code" and not is_locked(c))
+        calls = re.findall(r"(?<![\w.])(\w+)\(", re.sub("#.*", "", own))
+        self.called = sorted(set(calls) & set(vars(builtins)))
+        self.fatal: dict[int, str] = {}
+        self.seconds: dict[int, float] = {}  # of the cells that compiled nothing
+        while True:
+            self.current = -1
+            try:
+                done, resources = super().preprocess(copy.deepcopy(nb), resources)
+                for flag in _crashes(done.cells):
+                    flags.add_to(done, flag)
+                return done, resources
+            except DeadKernelError:
+                cause = "killed the kernel"
+            except CellTimeoutError:
+                cause = f"ran for more than {self.timeout} seconds"
+            if self.current < 0:
+                raise RuntimeError("the kernel does not start")
+            self.fatal[self.current] = f"{describe(nb.cells[self.current], nb.cells)} {cause}"
+            flags.add_to(nb, f"{self.fatal[self.current]}; the other cells ran without it")
+
+    def preprocess_cell(self, cell: NotebookNode, resources: Any, index: int) -> tuple[Any, Any]:
+        self.current, self.compiled = index, self.compile_log.read_text()
+        if cause := self.fatal.get(index):
+            cell.outputs = [_stopped(cause)]
+            return cell, resources
+        began, compiled = time.monotonic(), self.compiled
+        if cell.cell_type == "code" and is_locked(cell):
+            self._run_given(cell, resources, index)
+        else:
+            super().preprocess_cell(cell, resources, index)
+        if compiled == self.compile_log.read_text():
+            self.seconds[index] = time.monotonic() - began
+        for output in cell.get("outputs", []):
+            if output.output_type == "stream":
+                output.name = "stdout"  # nbgrader would give 0 for a warning or a progress bar
+        return cell, resources
+
+    def _run_given(self, cell: NotebookNode, resources: Any, index: int) -> None:
+        """nbgrader gives a test the points of its result, none for an error, and else all."""
+        source = cell.source
+        self.endings: list[dict[str, Any]] = []
+        cell.source = given_cells.call(source, is_grade(cell), self.called)
+        super().preprocess_cell(cell, resources, index)
+        cell.source = source
+        cell.outputs = [o for o in cell.outputs if o.output_type in ("stream", "display_data")]
+        match self.endings:
+            case []:
+                cause = f"{describe(cell, self.nb.cells)} could not be run"
+                cell.outputs.append(_stopped(cause))
+                flags.add_to(self.nb, cause)
+            case [{"error": error}]:
+                cell.outputs.append(v4.new_output("error", **error))
+            case [{"points": points}]:
+                cell.outputs.append(v4.new_output("execute_result", {"text/plain": repr(points)}))
+
+    async def _async_handle_timeout(self, timeout: int, cell: Any = None) -> Any:
+        """If any of the time went into compiling the library, start the clock again."""
+        before, self.compiled = self.compiled, self.compile_log.read_text()
+        under_way = before.count(compile_log.START) > before.count(compile_log.END)
+        if under_way or self.compiled != before:
+            return None
+        return await super()._async_handle_timeout(timeout, cell)
+
+    def on_cell_executed(self, **event: Any) -> None:
+        super().on_cell_executed(**event)
+        payload = event["execute_reply"]["content"].get("payload", [])
+        self.endings = [item for item in payload if item.get("source") == given_cells.__name__]
+        if any(item.get("source") == "ask_exit" for item in payload):
+            raise DeadKernelError("exit() was called")  # or the next cell would take the blame
+
+    def create_kernel_manager(self) -> Any:
+        """Use this Python, whatever the kernel named python3 is on this machine."""
+        manager = super().create_kernel_manager()
+        manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+        return manager
+
+    @contextmanager
+    def setup_kernel(self, **options: Any) -> Iterator[None]:
+        """Give each kernel an empty cache, apart from the teacher's."""
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            self.compile_log = Path(scratch, "compiling")
+            self.compile_log.touch()
+            options["env"] = {
+                **options.get("env", os.environ),
+                "BDMA_CACHE": str(Path(scratch, "cache")),
+                compile_log.VARIABLE: str(self.compile_log),
+                "LOKY_MAX_CPU_COUNT": "1",  # a worker process would compile without saying so
+            }
+            options["env"].pop("MPLBACKEND", None)
+            options["stdout"] = options["stderr"] = subprocess.DEVNULL  # the notebook has them
+            with super().setup_kernel(**options):
+                yield
+
+
+def _stopped(cause: str) -> NotebookNode:
+    return v4.new_output("error", ename="Stopped", evalue=cause, traceback=[cause])
+
+
+def _crashes(cells: list[NotebookNode]) -> Iterator[str]:
+    """Flags for cells that stopped halfway, which would look like wrong answers."""
+    for cell in cells:
+        expected = ["Stopped", "NotImplementedError"]
+        if is_grade(cell):
+            expected.append("AssertionError")
+        for error in cell.get("outputs", []):
+            if error.output_type == "error" and error.ename not in expected:
+                cause = error.ename if is_grade(cell) else f"{error.ename}: {error.evalue}"
+                cause = cause.splitlines()[0][:200]
+                yield f"{describe(cell, cells)} stopped with {cause}; the rest of it did not run"

@@ -1,0 +1,70 @@
+"""Where each student stands, from nbgrader's database and the flags."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+from nbgrader.api import Grade, Gradebook, MissingEntry
+from nbgrader.coursedir import CourseDirectory
+
+from bdma_course.folder import notebook_path
+from bdma_course.intake.identity import identity_flags
+from bdma_course.marking import deadlines
+from bdma_course.storage import flags
+
+NOTHING = "nothing was handed in"
+
+
+class Marks(NamedTuple):
+    """A row of the gradebook. Work that could not be marked has no score, rather than 0."""
+
+    student: str
+    assignment: str
+    score: float | None
+    max_score: float | None
+    unmarked: float | None  # the points that wait for the teacher
+    flags: list[str]
+    before_penalty: float | None = None
+    late_penalty: float | None = None
+
+
+def marks_of(layout: CourseDirectory, student: str, assignment: str) -> Marks:
+    root = Path(layout.root)
+    found = flags.load(root).get((student, assignment), [])
+    found += identity_flags(root, student, assignment) if student else []
+    graded = notebook_path(layout, "autograded", assignment, student)
+    with Gradebook(layout.db_url, layout.course_id) as gradebook:
+        most = None
+        try:
+            most = gradebook.find_assignment(assignment).max_score
+            work = gradebook.find_submission(assignment, student) if graded.exists() else None
+        except MissingEntry:
+            work = None
+        if work is None:
+            if notebook_path(layout, "submitted", assignment, student).exists():
+                found.append("grading did not finish; grade it again")
+            return Marks(student, assignment, None, most, None, found or [NOTHING])
+        grades = [grade for notebook in work.notebooks for grade in notebook.grades]
+        unmarked = sum(grade.max_score for grade in grades if _is_waiting(grade))
+        penalty = min(work.late_submission_penalty, work.score)
+        found += deadlines.lateness(layout, work)
+        found += flags.of_notebook(json.loads(graded.read_bytes()))
+        return Marks(
+            student, assignment, work.score - penalty, most, unmarked, found, work.score, penalty
+        )
+
+
+def by_cell(
+    gradebook: Gradebook, student: str, assignment: str
+) -> dict[str, tuple[float | None, float]]:
+    """For each cell that has points: its score, or None if it is not marked yet, and its points."""
+    grades = gradebook.find_submission_notebook(assignment, assignment, student).grades
+    return {
+        grade.name: (None if _is_waiting(grade) else grade.score, grade.max_score)
+        for grade in grades
+        if grade.max_score
+    }
+
+
+def _is_waiting(grade: Grade) -> bool:
+    return grade.auto_score is None and grade.manual_score is None

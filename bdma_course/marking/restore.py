@@ -1,0 +1,125 @@
+"""Putting a student's work back among the teacher's cells, whatever happened to those."""
+
+import copy
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode, v4
+from nbgrader.coursedir import CourseDirectory
+from nbgrader.preprocessors import NbGraderPreprocessor
+from nbgrader.utils import is_grade, is_solution
+
+from bdma_course.folder import notebook_path
+from bdma_course.marking.cells import NEW_CELL, STRIPPED, describe, identifiers, name_of
+from bdma_course.storage import flags
+from bdma_course.student.release import student_version
+
+TEACHER_ONLY = "teacher-only"
+
+
+class Restore(NbGraderPreprocessor):
+    """Restore a submission, and put the model answer and rubric below each written answer."""
+
+    def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
+        layout = CourseDirectory(config=self.config)
+        path = notebook_path(layout, "source", resources["nbgrader"]["assignment"])
+        source = nbformat.read(path.with_stem(resources["nbgrader"]["notebook"]), as_version=4)
+        nb = restore(nb, student_version(source))
+        for model in source.cells:
+            if is_solution(model) and is_grade(model):
+                rubric = v4.new_markdown_cell(model.source, metadata={"tags": [TEACHER_ONLY]})
+                nb.cells.insert([name_of(c) for c in nb.cells].index(name_of(model)) + 1, rubric)
+        return nb, resources
+
+
+def restore(submission: NotebookNode, blank: NotebookNode) -> NotebookNode:
+    """Return the `blank` version with the student's answers, and with flags for what was mended.
+
+    A cell that the student added stays behind the cell that it followed. An edited copy of a
+    teacher's cell counts as added, because it may hold an import or an answer.
+    """
+    known = {name_of(cell): cell for cell in blank.cells if "nbgrader" in cell.metadata}
+    notebook = v4.new_notebook(metadata={"kernelspec": blank.metadata.kernelspec})
+    if STRIPPED in flags.of_notebook(submission):
+        flags.add_to(notebook, STRIPPED)
+        submission = _named_again(submission, known)
+    chosen = {}
+    for name, original in known.items():
+        copies = [cell for cell in submission.cells if name_of(cell) == name]
+        if copies:  # of an answer the first copy that has been worked on, of a test an intact one
+            chosen[name] = min(copies, key=lambda c: _same(c, original) == is_solution(original))
+        if change := _change(original, copies, describe(original, blank.cells)):
+            flags.add_to(notebook, change)
+
+    added: dict[str | None, list[NotebookNode]] = {name: [] for name in (None, *known)}
+    anchor = None
+    for cell in submission.cells:
+        name = name_of(cell)
+        if chosen.get(name) is cell:
+            anchor = name
+            if is_solution(known[name]):
+                continue
+        if not (name in known and _same(cell, known[name])):
+            added[anchor].append(_filled(NEW_CELL[cell.cell_type](), cell))
+
+    notebook.cells = added[None][:]
+    for (name, original), above in zip(known.items(), added):
+        cell = copy.deepcopy(original)
+        if is_solution(cell) and name in chosen:
+            _filled(cell, chosen[name])
+            is_nearby = any(c.source.strip() for c in added[above] + added[name])
+            if is_grade(cell) and _same(cell, original) and is_nearby:  # nbgrader would give it 0
+                cell.source = "*Left blank; look nearby.*"
+                what = describe(original, blank.cells)
+                flags.add_to(notebook, f"{what} may be in another cell; mark it by hand")
+        elif is_solution(cell):  # the blank stub would overrule an answer in another cell
+            cell.source = "# Missing" if cell.cell_type == "code" else "*Missing; look nearby.*"
+        notebook.cells += [cell, *added[name]]
+    return notebook
+
+
+def _named_again(submission: NotebookNode, known: dict[str, NotebookNode]) -> NotebookNode:
+    """Know a cell by its id or its text, an answer by what it defines, and prose by its place."""
+    submission = copy.deepcopy(submission)
+
+    def nameless() -> list[NotebookNode]:
+        return [cell for cell in submission.cells if name_of(cell) not in known]
+
+    for likeness in _same, _is_edit_of:
+        for name, original in known.items():
+            found = [cell for cell in nameless() if likeness(cell, original)]
+            if found and name not in map(name_of, submission.cells):
+                found[0].metadata.nbgrader = {"grade_id": name}
+    for above, (name, original) in zip(known, list(known.items())[1:]):
+        names = [name_of(cell) for cell in submission.cells]
+        below = names.index(above) + 1 if above in names[:-1] else None
+        if below and is_solution(original) and name not in names and names[below] not in known:
+            submission.cells[below].metadata.nbgrader = {"grade_id": name}
+    return submission
+
+
+def _is_edit_of(cell: NotebookNode, original: NotebookNode) -> bool:
+    return is_solution(original) and bool(identifiers(cell) & identifiers(original))
+
+
+def _same(cell: NotebookNode, original: NotebookNode) -> bool:
+    return cell.source.split() == original.source.split()
+
+
+def _filled(cell: NotebookNode, work: NotebookNode) -> NotebookNode:
+    cell.source = work.source
+    if "attachments" in work and cell.cell_type == "markdown":
+        cell.attachments = work.attachments
+    return cell
+
+
+def _change(original: NotebookNode, copies: list[NotebookNode], name: str) -> str | None:
+    if is_solution(original):
+        if not copies:
+            return f"{name} was deleted; an answer in another cell still counts"
+        if len(copies) > 1:
+            return f"{name} was duplicated; every changed copy was kept"
+    elif original.cell_type == "code" and (len(copies) != 1 or not _same(copies[0], original)):
+        what = {0: "deleted", 1: "edited"}.get(len(copies), "duplicated")
+        return f"{name} was {what}; the original was restored"
+    return None

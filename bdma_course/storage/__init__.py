@@ -1,0 +1,1 @@
+"""The files that a course folder keeps beside nbgrader's database."""

@@ -1,0 +1,34 @@
+"""Flags: sentences about a submission that the teacher and the student should both read.
+
+Those about a file are in the course's flags.json. Those about cells are in the graded notebook.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode
+
+from bdma_course.storage import records
+from bdma_course.storage.records import FORMAT
+
+FILE = "flags.json"
+
+Key = tuple[str, str]  # student and assignment; either is empty if it is unknown
+
+
+def add_to(notebook: NotebookNode, flag: str) -> None:
+    notebook.metadata.setdefault("bdma", {"format": FORMAT, "flags": []})["flags"].append(flag)
+
+
+def of_notebook(notebook: dict[str, Any]) -> list[str]:
+    return list(notebook["metadata"].get("bdma", {}).get("flags", []))
+
+
+def load(root: Path) -> dict[Key, list[str]]:
+    rows = records.load(root / FILE, "files", "delete it and grade again") or []
+    return {(row["student"], row["assignment"]): row["flags"] for row in rows}
+
+
+def save(root: Path, flags: dict[Key, list[str]]) -> None:
+    rows = [{"student": s, "assignment": a, "flags": f} for (s, a), f in sorted(flags.items()) if f]
+    records.save(root / FILE, "files", rows)

@@ -1,0 +1,1 @@
+"""What is handed out: the student versions, the wheel, and the check before handing in."""

@@ -1,0 +1,46 @@
+"""The student versions: the assignments without solutions, rubrics and hidden tests."""
+
+import copy
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from nbgrader import preprocessors as steps
+
+# The sources ship with the book's inside a wheel, and otherwise lie in the checkout.
+TOP = Path(__file__).resolve().parents[2]
+_SHIPPED = TOP / "bdma_book/original"
+ASSIGNMENTS = (_SHIPPED if _SHIPPED.is_dir() else TOP) / "notebooks/assignments"
+
+# The steps of `nbgrader generate_assignment` that need neither a course nor a kernel.
+STEPS = (
+    steps.LockCells,
+    steps.ClearSolutions,
+    steps.ClearOutput,
+    steps.ClearHiddenTests,
+    steps.ClearMarkScheme,
+    steps.ComputeChecksums,
+)
+
+
+def student_version(source: NotebookNode) -> NotebookNode:
+    notebook = copy.deepcopy(source)
+    if notebook.metadata.get("is_student_version"):  # as in the students' wheel
+        return notebook
+    notebook.metadata.is_student_version = True
+    for step in STEPS:
+        notebook, _ = step().preprocess(notebook, {})
+    return notebook
+
+
+def student_versions(destination: Path, sources: Path | None = None) -> list[Path]:
+    """Write the student version of each notebook in `sources` into `destination`."""
+    sources = sources or ASSIGNMENTS
+    if destination.resolve() == sources.resolve():
+        raise ValueError(f"the student versions would overwrite their sources in {sources}")
+    destination.mkdir(parents=True, exist_ok=True)
+    written = []
+    for source in sorted(sources.glob("*.ipynb")):
+        written.append(destination / source.name)
+        nbformat.write(student_version(nbformat.read(source, as_version=4)), written[-1])
+    return written
