@@ -3,11 +3,12 @@
 import sys
 
 from bdma_lib import digest, moved
-from bdma_lib.algorithms.base import Algorithm
+from bdma_lib.algorithms.base import Algorithm, Rule
 from bdma_lib.algorithms.bdma2 import BDMA2, BDMA2a
 from bdma_lib.algorithms.dns import DNS
 from bdma_lib.algorithms.earlier import LSNF, NSGANF, NSLC, Fitness, MapElites, Novelty
 from bdma_lib.algorithms.scale_free import ScaleFree
+from bdma_lib.core.candidates import Candidates
 from bdma_lib.domains.arm import Arm
 from bdma_lib.domains.base import Domain
 from bdma_lib.domains.maze import Maze

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from bdma_lib.core.arithmetic import Floats as Floats
 from bdma_lib.core.arithmetic import Integers as Integers
+from bdma_lib.settings import label
 
 Seed = int | np.random.Generator | None
 
@@ -102,6 +103,18 @@ def solutions(name: str, values: ArrayLike, dimensions: int) -> Floats:
     if x.shape[1:] != (dimensions,) and not is_flat:
         raise ValueError(f"{name} must have shape (n, {dimensions}), got {x.shape}")
     return x.reshape(-1, dimensions)
+
+
+def survivors(algorithm: Any, method: str, answer: Any, keep: int, n: int) -> Integers:
+    """Return what a user's algorithm answered, if it is a choice among n candidates."""
+    kept = np.asarray(answer)
+    is_valid = kept.ndim == 1 and kept.dtype.kind in "iu" and 1 <= len(kept) <= keep
+    if not (is_valid and len(set(kept.tolist()).intersection(range(n))) == len(kept)):
+        raise ValueError(
+            f"{label(algorithm)}.{method} must return 1 to {keep} different indices "
+            f"from 0 to {n - 1}, got {answer!r}"
+        )
+    return kept
 
 
 def population(fitness: ArrayLike, behaviors: ArrayLike) -> tuple[Floats, Floats]:

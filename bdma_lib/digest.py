@@ -32,8 +32,11 @@ def _without_wording(node: Any) -> Any:
     """A syntax tree as nested lists, which are the same in every version of Python."""
     if isinstance(node, list):
         return [_without_wording(part) for part in node if not _is_docstring(part)]
-    if isinstance(node, ast.Raise | ast.JoinedStr):
+    is_call = isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("warn", "add_note"))
+    if is_call or isinstance(node, ast.Raise):
         return "a message"
+    if isinstance(node, ast.JoinedStr):  # some versions of Python add empty pieces of text
+        return [_without_wording(part) for part in node.values if getattr(part, "value", 0) != ""]
     if not isinstance(node, ast.AST):
         return node
     fields = [(name, value) for name, value in ast.iter_fields(node) if value not in (None, [])]

@@ -8,10 +8,16 @@ import zlib
 from pathlib import Path
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Write beside `path` and rename, so that a reader finds the old file or the new one."""
+def write_atomically(path: Path, data: bytes, is_sole_writer: bool = False) -> None:
+    """Write beside `path` and rename, so that a reader finds the old file or the new one.
+
+    A sole writer also deletes the drafts of this file that a killed process has left.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    prefix = f".{zlib.crc32(os.fsencode(path.name)):08x}-"
+    for stale in path.parent.glob(f"{prefix}*.part") if is_sole_writer else []:
+        stale.unlink(missing_ok=True)
+    draft = path.with_name(f"{prefix}{uuid.uuid4().hex}.part")
     try:
         draft.write_bytes(data)
         os.replace(draft, path)

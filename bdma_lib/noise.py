@@ -18,24 +18,24 @@ class Watch:
     """Tells whether a function has drawn from a generator of its own since this was made."""
 
     def __init__(self, function: Callable[..., Any], is_copy: bool) -> None:
-        self.function, self.shared = function, _shared_state()
-        self.own = _state_of(function) if is_copy else None
+        self.function, self.shared = function, shared_state()
+        self.own = state_of(function) if is_copy else None
 
     def saw_noise(self, x: Any) -> bool:
         """A worker's copy that changed its state may only be counting, so we ask it twice more."""
-        if _shared_state() != self.shared:
+        if shared_state() != self.shared:
             return True
-        if self.own and _state_of(self.function) != self.own:
+        if self.own and state_of(self.function) != self.own:
             with contextlib.suppress(Exception):
                 return len({repr(self.function(copy.deepcopy(x))) for _ in range(2)}) > 1
         return False
 
 
-def _shared_state() -> bytes:
+def shared_state() -> bytes:
     return pickle.dumps([np.random.get_state(), random.getstate()])  # noqa: NPY002
 
 
-def _state_of(function: Any) -> str | None:
+def state_of(function: Any) -> str | None:
     torch = sys.modules.get("torch")  # no function holds its default generator
     with contextlib.suppress(Exception):  # it has a part that pickle cannot take
         return fingerprint([function, torch.get_rng_state() if torch else None])

@@ -23,19 +23,6 @@ def as_executor(given: Any) -> Executor | None:
     return executor
 
 
-def pack(work: Any) -> bytes:
-    """Unlike pickle, cloudpickle takes lambdas and a notebook's functions."""
-    import cloudpickle
-
-    try:
-        return cloudpickle.dumps(work)
-    except Exception as error:
-        raise ValueError(
-            f"Your function cannot be sent to another process ({error}). Let it open its files "
-            "and connections itself, or use a ThreadPoolExecutor, or no executor and workers=1."
-        ) from error
-
-
 def submit(executor: Executor, function: Callable[..., Any], work: Any, *more: Any) -> Future[Any]:
     """Start `function(work, *more)`. If the work is packed, the function gets it unpacked."""
     ticket = uuid.uuid4().hex  # Dask answers an equal call with its old result, or its old error

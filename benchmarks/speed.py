@@ -209,6 +209,11 @@ def growth() -> None:
         "A variation in Python, iterations": (varied % "lambda x, r: r.normal(x[0])", 2000),
         "MultiScale, iterations": (varied % "bdma.MultiScale()", 2000),
     }
+    tasks["MultiScale, members"] = (
+        "bdma.run(bdma.Fitness(), bdma.FourPeaks(), variation=bdma.MultiScale(), "
+        "population_size={}, iterations=2500, batch_size=250)",
+        1000,
+    )
     rows = []
     for label, (code, n) in tasks.items():
         small, large = child(code.format(n)), child(code.format(10 * n))

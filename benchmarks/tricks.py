@@ -23,10 +23,9 @@ SMALL, ARCHIVING, FLAT, DEEP = JOBS
 # For each trick: the job that it is for, its file in `fast`, and the edit that takes it out.
 TRICKS = {
     "A table of distances": (SMALL, "distances", "TABLE_UP_TO = 300", "TABLE_UP_TO = 0"),
-    "No reference counts": (SMALL, "compiler", "_nrt=False", "_nrt=True"),
     "Inlining": (SMALL, "compiler", "forceinline=True", "forceinline=False"),
     "Remembered neighbors": (ARCHIVING, "neighbors", "row[j] <= known.radius[j]", "True"),
-    "Minima of several at a time": (FLAT, "compiler", '("nnan", "nsz")', "()"),
+    "Minima of several at a time": (FLAT, "compiler", "most = _n", "most = min, max  # "),
     "Squares in place of roots": (FLAT, "bdma2", "if maybe > surely", "if True"),
     "Each pair only once": (FLAT, "bdma2", "seen = max(seen, i + 1)", "seen = len(f)"),
     "Close pairs": (DEEP, "bdma2", "if len(f) > TABLE_UP_TO", "if False"),

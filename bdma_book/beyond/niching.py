@@ -64,17 +64,18 @@ def function(number: int) -> Any:
     return ioh.problem.CEC2013.create(1100 + number, 1, PROBLEMS[number].dimensions)
 
 
-def domain(number: int) -> bdma.Domain:
+def domain(number: int, has_sigma: bool = True) -> bdma.Domain:
     """The behavior is the solution itself. The paper's breeding gets a sigma of 1% of the range."""
     box = function(number).bounds
     low, high = np.array([[-1.9, -1.1], [1.9, 1.1]] if number == 5 else [box.lb, box.ub])
+    sigma: dict[str, Any] = {"sigma": (high - low) / 100} if has_sigma else {}
     return bdma.Domain(
         lambda x: (function(number)(x), x),
         bounds=scipy.optimize.Bounds(low, high),
         dimensions=len(low),
-        sigma=(high - low) / 100,
         name=f"problem {number}",
         vectorized=True,
+        **sigma,
     )
 
 
@@ -96,7 +97,8 @@ def search(number: int, algorithm: Any, variation: Any, seed: int) -> bdma.Resul
     """One run that spends exactly the budget, the first population included."""
     iterations = PROBLEMS[number].budget - SETTING["population_size"]
     settings: dict[str, Any] = SETTING | {"iterations": iterations, "seed": seed}
-    return bdma.run(algorithm, domain(number), variation=variation, **settings)
+    problem = domain(number, has_sigma=not isinstance(variation, bdma.MultiScale))
+    return bdma.run(algorithm, problem, variation=variation, **settings)
 
 
 def peak_ratios(runs: pd.DataFrame) -> pd.DataFrame:

@@ -18,6 +18,8 @@ from bdma_lib.checks import LARGEST
 NO_NUMBER = dict.fromkeys(
     ["", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "none", "null"], math.nan
 )
+ERRORS = "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"  # of a spreadsheet's formula
+NO_NUMBER |= dict.fromkeys(ERRORS, math.nan)
 NO_NUMBER |= {
     text: float(text) for word in ("inf", "infinity") for text in (word, "+" + word, "-" + word)
 }

@@ -1,17 +1,20 @@
 """What every algorithm offers, and what the library's own have in common."""
 
-from dataclasses import dataclass, fields
-from functools import partial
+import functools
+import math
+import warnings
+from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bdma_lib import checks, digest, fast
+from bdma_lib.algorithms import by_select
 from bdma_lib.checks import Floats, Integers, Seed
 from bdma_lib.core.candidates import TIES, Candidates, NoveltyArchive
-from bdma_lib.order.metrics import check_metric, squared_distances
-from bdma_lib.settings import Settings
+from bdma_lib.order.metrics import check_metric, measure_for
+from bdma_lib.settings import Settings, label
 
 
 class Algorithm(Protocol):
@@ -25,30 +28,21 @@ class Algorithm(Protocol):
         """
 
 
-class SearchSeed(int):
-    """The seed that a search gives to one of our algorithms. It also carries the search's past.
-
-    So a subclass that hands its arguments on to `super().select` keeps the novelty archive.
-    """
-
-    algorithm: "Rule"
-    candidates: Candidates
-    by_age: Integers  # the order in which `select` is given the candidates
-    given: list[bytes]  # their fitness and behaviors in that order, to tell any change
-    settled: int  # the first so many candidates survived the last selection
-    was_used = False
-
-    def __reduce__(self) -> Any:
-        return int, (int(self),)
-
-    def is_about(self, algorithm: "Rule", fitness: Any, behaviors: Any) -> bool:
-        given = [np.asarray(checks.detached(values)).tobytes() for values in (fitness, behaviors)]
-        return algorithm is self.algorithm and given == self.given
-
-
 @dataclass(frozen=True, kw_only=True)
 class Rule(Settings):
-    """One of the library's algorithms: a `rule`, and its settings.
+    """A ranking rule. Subclass it and write `rule`, to get distances and the novelty archive.
+
+    Give your class a `p_add` if it wants an archive, and a `metric` if not the Euclidean one.
+
+    >>> import numpy as np
+    >>> import bdma_lib as bdma
+    >>> class Loneliest(bdma.Rule):
+    ...     p_add = 0.05  # the chance that a child joins the archive
+    ...     def rule(self, candidates, keep):
+    ...         nearest = np.sort(candidates.distances)[:, 1]  # column 0 is the candidate itself
+    ...         return candidates.highest(nearest, keep)
+    >>> len(bdma.run(Loneliest(), bdma.FourPeaks(), iterations=100).solutions)
+    20
 
     Args:
         ties: Who loses when scores are equal: "random", the "oldest" or the "newest".
@@ -72,7 +66,7 @@ class Rule(Settings):
             check_metric(getattr(self, "metric", "euclidean"))
 
     def rule(self, candidates: Candidates, keep: int) -> Integers:
-        """Return the survivors, in any order."""
+        """Return the indices of at most `keep` of the `Candidates`, in any order."""
         raise NotImplementedError
 
     def select(
@@ -87,29 +81,55 @@ class Rule(Settings):
             seed: Breaks ties. Outside a search there is no past, and so no novelty archive.
         """
         keep = checks.whole("keep", keep)
-        if isinstance(seed, SearchSeed) and keep and seed.is_about(self, fitness, behaviors):
-            c, index, settled = seed.candidates, seed.by_age.argsort(), seed.settled
-            seed.was_used = True
-        else:  # a call outside a search; the accelerator is quickest with the fittest first
-            f, b = checks.population(fitness, behaviors)
-            if keep == 0 or len(f) == 0 or (keep >= len(f) and not self.grows):
-                return np.arange(min(keep, len(f)))
-            index, settled = np.argsort(-f), 0
-            c = candidates_of(self, f[index], b[index], index, checks.generator(seed))
+        if selection := by_select.under_way.get():
+            if keep and selection.is_unchanged(self, fitness, behaviors, seed):
+                selection.reached_the_rule = True
+                kept = self.survivors(selection.candidates, keep, selection.settled)
+                return np.sort(selection.by_age.argsort()[kept])
+            if getattr(self, "p_add", 0):
+                warnings.warn(
+                    f"{self} is running without its novelty archive, because "
+                    f"{label(selection.algorithm)} calls its select indirectly or with changed "
+                    "arguments. To keep the archive, subclass it or bdma.Rule and write "
+                    "rule(self, candidates, keep). To do without, set p_add=0.",
+                    stacklevel=2,
+                )
+        f, b = checks.population(fitness, behaviors)
+        if keep == 0 or len(f) == 0 or (keep >= len(f) and not self.grows):
+            return np.arange(min(keep, len(f)))
+        index = np.argsort(-f)  # the accelerator is quickest with the fittest first
+        candidates = candidates_of(self, f[index], b[index], index, checks.generator(seed))
+        return np.sort(index[self.survivors(candidates, keep, settled=0)])
 
-        (n, m), a, keep = c.behaviors.shape, len(c.archive.fitness), min(keep, len(index))
-        if compiled := fast.choose("select", seconds_to_select(self, n, a, m, settled)):
-            return np.sort(index[compiled.survivors(settings_of(self), c, keep, settled)])
-        if hasattr(self, "metric"):  # such a rule holds about four tables of all pairs at once
-            checks.fits_in_memory(f"Without the accelerator, {n:,} candidates", 4 * n * (n + a))
-        return np.sort(index[self.rule(c, keep)])
+    def survivors(self, candidates: Candidates, keep: int, settled: int) -> Integers:
+        """Call `rule` or its compiled version. The first `settled` survived the last selection."""
+        (n, m), archived = candidates.behaviors.shape, len(candidates.archive.fitness)
+        keep, seconds = min(keep, n), seconds_to_select(self, n, archived, m, settled)
+        numbers = 4 * n * (n + archived) if hasattr(self, "metric") else 0  # four tables of pairs
+        if seconds and 8 * numbers > checks.MOST_BYTES:
+            seconds = math.inf
+        if seconds and (compiled := fast.choose("select", seconds)):
+            return compiled.survivors(settings_of(self), candidates, keep, settled)
+        if 8 * numbers > checks.MOST_BYTES:
+            checks.fits_in_memory(f"Without the accelerator, {n:,} candidates", numbers)
+        if _name_of_ours(type(self).rule):
+            return self.rule(candidates, keep)
+        f, b = candidates.fitness.copy(), candidates.behaviors.copy()
+        answer = self.rule(replace(candidates, fitness=f, behaviors=b), keep)
+        return checks.survivors(self, "rule", answer, keep, n)
 
 
 def candidates_of(rule: Rule, f: Floats, b: Floats, born: Integers, rng: Any) -> Candidates:
     """Candidates that have no past."""
     check_metric(metric := getattr(rule, "metric", "euclidean"))
-    measure, tie_seed = partial(squared_distances, metric=metric), int(rng.integers(2**53))
+    measure, tie_seed = measure_for(metric), int(rng.integers(2**53))
     return Candidates(f, b, born.astype(np.int64), NoveltyArchive(), tie_seed, rule.ties, measure)
+
+
+@functools.cache
+def _name_of_ours(method: Any) -> str:
+    """The class of ours whose `rule` this is, or nothing if a user wrote it."""
+    return method.__qualname__.removesuffix(".rule") if digest.is_ours(method) else ""
 
 
 def settings_of(rule: Rule) -> dict[str, Any]:
@@ -120,8 +140,7 @@ def settings_of(rule: Rule) -> dict[str, Any]:
 
 def seconds_to_select(rule: Rule, n: int, archived: int, m: int, settled: int) -> float:
     """Roughly how long the plain rule takes, or 0 if the accelerator cannot help."""
-    name = type(rule).rule.__qualname__.removesuffix(".rule")
-    is_compiled = digest.is_ours(type(rule).rule) and name in fast.TESTED["rules"]
+    is_compiled = _name_of_ours(type(rule).rule) in fast.TESTED["rules"]
     if not is_compiled or callable(getattr(rule, "metric", None)):
         return 0
     if rule.grows and n - settled > 1000:  # compiled, MAP-Elites compares each newcomer with all

@@ -43,7 +43,7 @@ def scale_free(c: Candidates, keep: int, metric: Metric) -> Integers:
 
 @dataclass(frozen=True, kw_only=True)
 class ScaleFree(Rule):
-    """Keep stepping stones and explorers, whatever the units. There is nothing to tune.
+    """Keep stepping stones and explorers, whatever the units. It needs no weight.
 
     Each behavior axis is scaled to the candidates' range. A solution's isolation is its distance to
     the nearest fitter one. Half of the survivors have the most isolation for the cube of their

@@ -21,11 +21,18 @@ class NoveltyArchive(NamedTuple):
 
 @dataclass
 class Candidates:
-    """The n solutions that compete in one selection."""
+    """The n solutions that compete in one selection.
 
-    fitness: Floats  # (n,)
-    behaviors: Floats  # (n, m)
-    born: Integers  # (n,): the older a candidate, the lower its number
+    Attributes:
+        fitness: Shape (n,).
+        behaviors: Shape (n, m).
+        born: Shape (n,). The older a candidate, the lower its number.
+        archive: The a past solutions that count as neighbors, with `fitness` and `behaviors`.
+    """
+
+    fitness: Floats
+    behaviors: Floats
+    born: Integers
     archive: NoveltyArchive = NoveltyArchive()
     tie_seed: int = 0  # drawn anew for each selection
     ties: str = "random"

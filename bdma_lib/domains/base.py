@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from bdma_lib import checks, digest, fast
 from bdma_lib.checks import Floats, Seed
-from bdma_lib.domains.genes import gene_limits
+from bdma_lib.domains.genes import PAPER_BOUNDS, PAPER_SIGMA, gene_limits
 from bdma_lib.settings import Settings
 
 Formula = tuple[Callable[..., Any], tuple[Any, ...]]
@@ -40,8 +40,8 @@ class Domain:
         evaluate: Callable[..., Any],
         *,
         dimensions: int | None = None,
-        bounds: Any = (0, 150),
-        sigma: ArrayLike = 0.1,
+        bounds: Any = PAPER_BOUNDS,
+        sigma: ArrayLike = PAPER_SIGMA,
         start: Any = None,
         name: str | None = None,
         skip_failures: bool = False,

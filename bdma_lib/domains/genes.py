@@ -13,6 +13,17 @@ from bdma_lib.core.evolve import Genes
 MOST_STEPS = 10_000  # across a gene's range; the default run has no more iterations than that
 
 
+class DefaultBounds(tuple[float, float]):
+    """Bounds that the user did not choose."""
+
+
+class DefaultSigma(float):
+    """A sigma that the user did not choose."""
+
+
+PAPER_BOUNDS, PAPER_SIGMA = DefaultBounds((0, 150)), DefaultSigma(0.1)
+
+
 def gene_limits(dimensions: int | None, bounds: Any, sigma: Any, start: Any) -> Genes:
     """Check the arguments of a `Domain`, and spell them out for each gene."""
     if dimensions is not None:

@@ -71,4 +71,7 @@ def load(folder: Path | None, seed: int) -> Record | None:
 def save(folder: Path | None, seed: int, record: Record) -> None:
     if folder is not None:
         text = json.dumps({"format": FORMAT, "key": folder.name, "seed": seed} | record)
-        write_atomically(folder / f"{seed}.json.gz", gzip.compress(text.encode(), compresslevel=1))
+        try:
+            write_atomically(folder / f"{seed}.json.gz", gzip.compress(text.encode(), 1))
+        except OSError as error:
+            warnings.warn(f"Some runs will not be cached: {error.strerror}", stacklevel=1)

@@ -1,6 +1,7 @@
 """Every algorithm on every domain, many times, as one table."""
 
 import itertools
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_RUNS = 10**6
+SHARED_STATE = (
+    "Your variation or algorithm changes a global variable, so each run depends on those before "
+    "it, and none is cached. Keep that state in an object, of which each run gets a fresh copy."
+)
 KEYS = ["algorithm", "domain", "run", "seed"]
 
 
@@ -94,9 +99,10 @@ def experiment(
 
     def take(cell: Cell, seed: int, record: store.Record) -> None:
         found[cell, seed] = record[part]
-        if record.get("saw_noise") and cell.labels[1] not in noisy:
-            noisy.add(cell.labels[1])
-            noise.warn(cell.labels[1])
+        culprit = record.get("noisy_variation") or (record["saw_noise"] and cell.labels[1])
+        if culprit and culprit not in noisy:
+            noisy.add(culprit)
+            noise.warn(culprit)
 
     for cell, s in itertools.product(cells, seeds):
         if record := store.load(cell.folder, s):
@@ -105,7 +111,10 @@ def experiment(
     with bar(total, len(found), progress) as counter, parallel.sharing_cores(executor):
 
         def done(cell: Cell, seed: int, record: store.Record) -> None:
-            store.save(cell.folder, seed, record)
+            if record.get("leaks_state"):
+                warnings.warn(SHARED_STATE, stacklevel=1)
+            else:
+                store.save(cell.folder, seed, record)
             take(cell, seed, record)
             counter.update()
 

@@ -12,14 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from bdma_lib import digest, fast, noise, parallel
+from bdma_lib import copying, digest, fast, noise, parallel
 from bdma_lib.domains.base import is_compilable
 from bdma_lib.experiments.store import Record
 from bdma_lib.search.evaluation import takes_rng
 from bdma_lib.search.running import run
+from bdma_lib.search.variation import name_of
 
 MOST_THREADS = 8  # with more, the little Python in each compiled run becomes the bottleneck
 MIN_SECONDS_FOR_PROCESSES = 3  # seconds of plain runs; starting processes for less would not pay
+CANNOT_BE_COPIED = (
+    "Your variation or algorithm cannot be copied, so all runs share it. If it has a state, "
+    "each run depends on those before it."
+)
 
 
 @dataclass(eq=False)
@@ -42,6 +47,13 @@ def one_run(job: Any, seed: int, code: str, is_long: bool, is_copy: bool) -> Rec
     if is_long:
         fast.choose("evolve", math.inf)
     algorithm, domain, settings, measure = job
+    own = [part for part in (algorithm, settings["variation"]) if not _is_ours(part)]
+    before = noise.state_of(own) if own else None
+    if before:
+        algorithm, variation = copying.fresh_copy((algorithm, settings["variation"]))
+        settings = settings | {"variation": variation}
+    elif own:
+        warnings.warn(CANNOT_BE_COPIED, stacklevel=1)
     watch = None if takes_rng(domain) else noise.Watch(domain.evaluate, is_copy)
     try:
         result = run(algorithm, domain, seed=seed, **settings)
@@ -54,7 +66,24 @@ def one_run(job: Any, seed: int, code: str, is_long: bool, is_copy: bool) -> Rec
     final = {name: values[-1] for name, values in history.items() if name not in ("iteration", "w")}
     for more in filter(None, [getattr(domain, "measure", None), measure]):
         final |= {name: np.asarray(value).item() for name, value in more(result).items()}
+    record["leaks_state"] = bool(before) and not is_copy and noise.state_of(own) != before
+    if (record["saw_noise"] or watch is None) and _draws_globally(result.search):
+        record["noisy_variation"] = f"The variation {name_of(settings['variation'])}"
     return record | {"final": final, "history": history}
+
+
+def _is_ours(part: Any) -> bool:
+    return part is None or digest.is_ours(type(part))
+
+
+def _draws_globally(search: Any) -> bool:
+    """Does the variation of this finished search draw from `np.random` or `random`?"""
+    if _is_ours(search.state.variation):
+        return False
+    shared = noise.shared_state()
+    with contextlib.suppress(Exception):  # these children are no part of the run
+        search.state.breed(20)
+    return noise.shared_state() != shared
 
 
 def do_all(
@@ -70,7 +99,9 @@ def do_all(
         raise ValueError("bdma_lib was changed in this process, which workers would not see")
     alone = executor is None and (min(workers, len(todo)) <= 1 or brief or digest.is_patched())
     try:
-        jobs: dict[Cell, Any] = {} if alone else {cell: parallel.pack(cell.job) for cell in cells}
+        jobs: dict[Cell, Any] = (
+            {} if alone else {cell: copying.for_worker(cell.job) for cell in cells}
+        )
     except ValueError as error:
         if executor is None:
             warnings.warn(f"{error} For now the runs are done one by one.", stacklevel=3)

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from bdma_lib import checks, digest
+from bdma_lib import digest
 from bdma_lib.progress import announce
 
 VARIABLE = "BDMA_ACCELERATE"  # "auto", "always" or "never"
@@ -38,7 +38,8 @@ def choose(kernel: str, seconds: float) -> Any:
 def should_accelerate(kernel: str, seconds: float) -> bool:
     """Is a kernel on disk, or would this work and all before it repay compiling it?"""
     mode, work = os.environ.get(VARIABLE) or "auto", _work[kernel] + seconds
-    checks.choice(VARIABLE, mode, ("auto", "always", "never"))
+    if mode not in ("auto", "always", "never"):
+        raise ValueError(f"{VARIABLE} must be one of 'auto', 'always', 'never', got {mode!r}")
     is_brief = mode == "auto" and work < MIN_SECONDS_TO_ACCELERATE
     if not seconds or mode == "never" or is_brief or not _kernels():
         return False

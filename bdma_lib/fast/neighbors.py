@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bdma_lib.checks import Floats
-from bdma_lib.fast.compiler import inline, least, most, step, sweep
+from bdma_lib.fast.compiler import inline, least, most, step
 from bdma_lib.fast.distances import Space, copy, measure, row_of
 
 STALE = math.inf  # as a radius: the neighbors have to be looked for
@@ -39,8 +39,9 @@ def no_neighbors(room: int, k: int) -> Neighbors:
 @inline
 def offer(nearest: Floats, square: float) -> None:
     """Put a square into the list, in order, and let the last one fall out."""
-    for slot in range(len(nearest)):
-        nearest[slot], square = least(nearest[slot], square), most(nearest[slot], square)
+    for slot in range(len(nearest) - 1, 0, -1):
+        nearest[slot] = least(nearest[slot], most(nearest[slot - 1], square))
+    nearest[0] = least(nearest[0], square)
 
 
 @inline
@@ -90,7 +91,7 @@ def offer_with(squares: Floats, labels: Any, square: float, label: Any) -> None:
             labels[slot], label = label, labels[slot]
 
 
-@sweep
+@step
 def visit_archive(
     space: Space, known: Neighbors, i: int, shelf: ArchiveArrays, archived: int
 ) -> None:

@@ -6,68 +6,100 @@ import numpy as np
 
 from bdma_lib.checks import Floats, Integers
 from bdma_lib.core.rules import scaled
-from bdma_lib.fast.choosing import Flags, Ties, sort_falling, standing
-from bdma_lib.fast.compiler import inline, step
+from bdma_lib.fast.choosing import HIGHEST, Flags, Ties, sort_falling, standing
+from bdma_lib.fast.compiler import inline, least, most, step
 from bdma_lib.fast.distances import Space, measure
-from bdma_lib.fast.neighbors import mean_distance, offer_those
+from bdma_lib.fast.neighbors import mean_distance
 
 NEIGHBORS, LEADERS, GRAIN = 10, 20, 2.0**-32
-BLOCK = 64  # so many are measured at a time, on each side
+BLOCK = 64  # so many are measured at a time, on the nearer side
 
 
 @step
 def scale_free(f: Floats, given: Space, ties: Ties, keep: int, dropped: Flags) -> None:
     """`merit`, `novelty` and the columns of `b` go by rank. `along` has the ranks in the lineup."""
-    n, m, ranks = len(f), len(given.points), np.arange(len(f))
-    line = falling(f, np.array([~standing(ties, i) for i in range(n)]))
+    n, m = len(f), len(given.points)
+    line = falling(f)
+    for rank in range(1, n):
+        if f[line[rank]] == f[line[rank - 1]]:  # only then is the slower sort needed
+            sort_falling(f, np.array([standing(ties, i) for i in range(n)]), line, 1)
+            break
     b, main = np.empty((m, n)), 0  # the first axis that varies
     for axis in range(m - 1, -1, -1):
         for rank in range(n):
             b[axis, rank] = given.points[axis, line[rank]]
             if b[axis, rank] != b[axis, 0]:
                 main = axis
-    along, points = falling(b[main], ranks), np.empty((m, n))
+    along, points = falling(b[main]), np.empty((m, n))
     for axis in range(m):
         for i, x in enumerate(scaled(b[axis])[along]):
             points[axis, i] = np.rint(x / GRAIN) * GRAIN
     space = Space(points, given.metric, np.empty((1, n)))  # only now, or Numba drops those writes
 
-    merit, novelty, nearest, worth = np.empty(n), np.full(n, -1.0), np.empty(NEIGHBORS + 1), -along
+    merit, novelty, nearest = np.empty(n), np.full(n, -1.0), np.empty(NEIGHBORS + 1)
     for i, rank in enumerate(along):
-        look_around(space, main, worth, i, 1 - rank, nearest[:1])
-        is_twin = nearest[0] == 0 and has_twin_above(f, b, line, rank)
-        merit[rank] = -1 if is_twin else math.sqrt(nearest[0]) / min(max(rank, 1), LEADERS) ** 3
-    merit[b[main].argmin()] = merit[along[0]] = math.inf  # the two ends
-    for rank in falling(merit, ranks)[: max(keep - keep // 2, min(keep, 3))]:
+        isolation = math.sqrt(look_around(space, main, along, i, True, nearest))
+        is_twin = isolation == 0 and has_twin_above(f, b, line, rank)
+        merit[rank] = -1 if is_twin else isolation / min(max(rank, 1), LEADERS) ** 3
+    merit[0] = merit[b[main].argmin()] = merit[along[0]] = math.inf  # the best, and the two ends
+    for rank in falling(merit)[: max(keep - keep // 2, min(keep, 3))]:
         novelty[rank] = math.inf
     for i, rank in enumerate(along):
         if novelty[rank] < 0 <= merit[rank]:  # it is neither a stone nor a twin
-            look_around(space, main, worth, i, -n, nearest)
+            look_around(space, main, along, i, False, nearest)
             novelty[rank] = mean_distance(nearest[1:])
-    for rank in falling(novelty, ranks)[keep:]:
+    for rank in falling(novelty)[keep:]:
         dropped[line[rank]] = True
 
 
 @step
-def falling(values: Floats, tie_breaks: Integers) -> Integers:
+def falling(values: Floats) -> Integers:
+    """The highest value first, and of equal ones the first."""
+    if len(values) > BLOCK:
+        return np.argsort(-values, kind="mergesort")
     order = np.empty(len(values), np.int64)
-    sort_falling(values, tie_breaks, order, -1)
+    sort_falling(values, np.arange(len(values)), order, -1)
     return order
 
 
 @inline
-def look_around(space: Space, axis: int, worth: Integers, i: int, bar: int, found: Floats) -> None:
-    """Find the nearest whose worth reaches the bar, until the axis alone rules out the rest."""
-    xs, n, left, right = space.points[axis], len(worth), i, i
-    found[:] = math.inf
-    while (left and (xs[left - 1] - xs[i]) ** 2 < found[-1]) or (
-        right < n and (xs[right] - xs[i]) ** 2 < found[-1]
-    ):
-        for first, stop in (right, min(right + BLOCK, n)), (max(left - BLOCK, 0), left):
-            row = space.table[0, : stop - first]
-            measure(space, i, space.points, first, row)
-            offer_those(found, row, worth[first:stop], bar)
-        left, right = max(left - BLOCK, 0), min(right + BLOCK, n)
+def look_around(
+    space: Space, axis: int, ranks: Integers, i: int, upward: bool, nearest: Floats
+) -> float:
+    """Return the square to the nearest of a better rank if `upward`, or else fill `nearest`.
+
+    It looks until the axis alone rules out the rest.
+    """
+    xs, n, own, radius = space.points[axis], len(ranks), ranks[i], math.inf
+    left = first = max(i - BLOCK // 2, 0) if n > BLOCK else 0
+    right = stop = min(first + BLOCK, n)
+    nearest[:] = math.inf
+    while True:
+        row, theirs = space.table[0, : stop - first], ranks[first:stop]
+        measure(space, i, space.points, first, row)
+        if upward:
+            for j in range(len(row)):
+                square = row[j]
+                radius = least(radius, square if theirs[j] < own else HIGHEST)
+        else:
+            count = np.uint64(0)
+            for j in range(len(row)):  # gather those within the radius, with no `if` to guess
+                square = row[j]
+                row[count], count = square, count + np.uint64(square < radius)
+            for square in row[:count]:  # as in `offer`, but with a length that the compiler knows
+                for slot in range(NEIGHBORS, 0, -1):
+                    nearest[slot] = least(nearest[slot], most(nearest[slot - 1], square))
+                nearest[0] = least(nearest[0], square)
+            radius = nearest[-1]
+        before = (xs[left - 1] - xs[i]) ** 2 if left else math.inf
+        after = (xs[right] - xs[i]) ** 2 if right < n else math.inf
+        if radius <= min(before, after):
+            return radius
+        if before < after:
+            first, stop = max(left - BLOCK, 0), left
+        else:
+            first, stop = right, min(right + BLOCK, n)
+        left, right = min(left, first), max(right, stop)
 
 
 @inline

@@ -9,8 +9,10 @@ from bdma_lib import checks, fast
 from bdma_lib.checks import Floats, Integers
 from bdma_lib.core.order import dominates
 from bdma_lib.order.metrics import METRICS, Metric, check_metric, distances, seconds_to_measure
+from bdma_lib.progress import bar
 
 SWEEP_FROM = 1000  # solutions
+CELL = 128  # `critical_w` rules out so many neighboring solutions at a time
 
 
 def domination_effect(
@@ -95,21 +97,47 @@ def ranks_on_a_line(f: Floats, b: Floats, w: float, order: Integers) -> Integers
     return ranks
 
 
-def critical_w(fitness: ArrayLike, behaviors: ArrayLike, metric: Metric = "euclidean") -> Floats:
+def critical_w(
+    fitness: ArrayLike, behaviors: ArrayLike, metric: Metric = "euclidean", progress: bool = False
+) -> Floats:
     """Return, shape (n,), the value that w must exceed for each solution to be non-dominated.
 
     It is the steepest slope (f(y) − f(x)) / d(x, y) up to a fitter y: infinity if a fitter
     solution has the same behavior, and minus infinity if none is within a finite distance.
+    With `progress`, a long calculation shows a progress bar.
 
     >>> critical_w([0, 11, 10, 0], [0, 10, 11, 21]).tolist()
     [1.1, -inf, 1.0, 1.0]
     """
     f, b = checks.population(fitness, behaviors)
     check_metric(metric)
-    steepest = np.empty(len(f))
-    for i in range(len(f)):
-        fitter = f > f[i]
-        [d] = distances(b[[i]], b.compress(fitter, axis=0), metric)
-        with np.errstate(all="ignore"):
-            steepest[i] = ((f[fitter] - f[i]) / d).max(where=d < math.inf, initial=-math.inf)
-    return steepest
+    order = np.argsort(f)  # so that all who are less fit than a solution stand before it
+    f, b, steepest = f[order], np.asfortranarray(b[order]), np.full(len(f), -math.inf)
+    cells = _cells(b, np.arange(len(f)), 1 if callable(metric) else CELL)
+
+    def look_up(rows: Integers, cell: Integers) -> None:
+        rise, d = f[cell] - f[rows, None], distances(b[rows], b[cell], metric)
+        slopes = np.where((rise > 0) & (d < math.inf), rise / d, -math.inf)
+        steepest[rows] = np.maximum(steepest[rows], slopes.max(axis=1))
+
+    with np.errstate(all="ignore"), bar(len(cells), 0, progress, unit="cell") as counter:
+        for cell in [] if callable(metric) else cells:  # a good first guess rules out more
+            look_up(cell, cell)
+        for cell in cells:
+            rows = np.arange(n := f.searchsorted(top := f[cell].max()))
+            if not callable(metric):  # no member of the cell is nearer than the box around it
+                gaps = b[:n] - b[:n].clip(b[cell].min(axis=0), b[cell].max(axis=0))
+                [nearest] = distances(np.zeros_like(b[:1]), gaps, metric)
+                rows = rows[(top - f[:n]) / nearest > steepest[:n]]
+            for first in range(0, len(rows), CELL):
+                look_up(rows[first : first + CELL], cell)
+            counter.update()
+    return steepest[np.argsort(order)]
+
+
+def _cells(b: Floats, rows: Integers, size: int) -> list[Integers]:
+    """Halve these rows along their widest axis, until no part has more than `size`."""
+    if len(rows) <= size:
+        return [rows] if len(rows) else []
+    halves = np.array_split(rows[b[rows, np.ptp(b[rows], axis=0).argmax()].argsort()], 2)
+    return [cell for half in halves for cell in _cells(b, half, size)]

@@ -38,6 +38,11 @@ def squared_distances(a: Floats, b: Floats, metric: Metric = "euclidean") -> Flo
     return np.minimum(distances(a, b, metric), FAR) ** 2
 
 
+def measure_for(metric: Metric) -> Callable[[Floats, Floats], Floats] | None:
+    """The `measure` of `Candidates`, which know the Euclidean one themselves."""
+    return None if metric == "euclidean" else functools.partial(squared_distances, metric=metric)
+
+
 def seconds_to_measure(b: Floats, metric: Metric) -> float:
     """Roughly how long all pairs take in NumPy, or 0 if the accelerator cannot help."""
     return 0 if callable(metric) else len(b) * (1e-5 + (b.size + 4 * len(b)) * 2e-9)

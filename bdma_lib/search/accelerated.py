@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,7 +29,8 @@ def seconds_to_run(state: State, domain: Any, births: int) -> float:
     n, m = min(state.founders, state.size), getattr(domain, "behavior_dimensions", 1)
     selecting = seconds_to_select(rule, n + 1, int(births * state.p_add / 2), m, n)
     each = 1e-4 + domain.dimensions * 2e-6 + (domain.seconds() if is_compilable(domain) else 0)
-    return births * each + (births - state.founders) * selecting if selecting else 0
+    selections = births - max(state.founders, state.births)
+    return (births - state.births) * each + selections * selecting if selecting else 0
 
 
 def strides(
@@ -44,10 +44,21 @@ def strides(
     recorder = state.recorder or Recorder.empty(state.solutions, genes)
     tape = compiled.loop.RecordArrays(*recorder.arrays(), pedigree[0])
 
+    rng_state = None  # from before a call of the user's code that may draw, while it lasts
+
+    def vary(*arguments: Any) -> Any:
+        nonlocal rng_state
+        rng_state = state.rng.bit_generator.state
+        child = child_by(state.variation, state.genes, *arguments)
+        rng_state = None
+        return child
+
     def in_python() -> None:
+        nonlocal rng_state
         state.pending = waiting
+        rng_state = state.rng.bit_generator.state if evaluator.trial.is_noisy else None
         outcome[0], behavior = evaluator.one(x)
-        state.pending = idle
+        state.pending, rng_state = idle, None
         if len(behavior):
             outcome[1:] = behavior
 
@@ -56,8 +67,8 @@ def strides(
     else:
         landscape, stride = compiled.landscapes.in_python(in_python, row), 1
     arrays = history.when, history.rows, history.bins, history.best_in_bin
-    vary = None if state.variation is None else partial(child_by, state.variation, state.genes)
-    settings, breeding = settings_of(state.algorithm), (state.genes, state.mutation_rate, vary)
+    settings = settings_of(state.algorithm)
+    breeding = state.genes, state.mutation_rate, None if state.variation is None else vary
     while True:
         best = np.r_[state.best_fitness, state.best_solution, state.best_behavior]
         counts = np.array([history.written, state.failures])
@@ -69,6 +80,8 @@ def strides(
             history.written, state.failures = log.counts.tolist()
             state.best_fitness, state.best_solution = float(best[0]), best[1 : 1 + genes]
             state.best_behavior = best[1 + genes :]
+            if rng_state:
+                state.note_error(state.snapshot() | {"rng_state": rng_state})
         took = max(time.perf_counter() - start, SECONDS_BETWEEN_RETURNS / 100)
         stride = min(int(stride * SECONDS_BETWEEN_RETURNS / took) + 1, 10**5)
         yield

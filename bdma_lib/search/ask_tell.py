@@ -7,19 +7,27 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from bdma_lib import checks, digest
+from bdma_lib import checks, copying, digest
 from bdma_lib.algorithms.base import Algorithm
 from bdma_lib.checks import Floats, Seed
 from bdma_lib.core.evolve import step
-from bdma_lib.domains.genes import gene_limits, warn_of_unsuitable_sigma
+from bdma_lib.domains.genes import PAPER_BOUNDS, PAPER_SIGMA, gene_limits, warn_of_unsuitable_sigma
 from bdma_lib.files import write_atomically
 from bdma_lib.search.evaluation import batch_of, outcomes_of
 from bdma_lib.search.pending import Pending
 from bdma_lib.search.record import Record
 from bdma_lib.search.recorder import Recorder
-from bdma_lib.search.solutions import checked_initial, copied, handed_out, objects
+from bdma_lib.search.solutions import (
+    as_rows,
+    checked_initial,
+    copied,
+    handed_out,
+    key,
+    nearest_equal,
+    objects,
+)
 from bdma_lib.search.state import State
-from bdma_lib.search.variation import check_variation
+from bdma_lib.search.variation import check_variation, name_of, warn_of_ignored_settings
 
 
 class Search:
@@ -49,8 +57,8 @@ class Search:
         algorithm: Algorithm,
         *,
         dimensions: int | None = None,
-        bounds: Any = (0, 150),
-        sigma: ArrayLike = 0.1,
+        bounds: Any = PAPER_BOUNDS,
+        sigma: ArrayLike = PAPER_SIGMA,
         start: Any = None,
         population_size: int = 20,
         mutation_rate: float = 1.0,
@@ -62,6 +70,7 @@ class Search:
     ) -> None:
         size = checks.whole("population_size", population_size, 1, 10**6)
         genes = gene_limits(dimensions, bounds, sigma, start)
+        checks.fits_in_memory(f"A population of {size:,}", size * len(genes.low))
         rate = checks.number("mutation_rate", mutation_rate, 0, 1)
         self.state = State(algorithm, size, genes, rate, checks.generator(seed))
         checks.choice("skip_failures", skip_failures, (False, True))
@@ -72,6 +81,7 @@ class Search:
             check_variation(variation, genes, rate)
         is_users = callable(variation) and not digest.is_ours(variation)
         self.state.start_from(checked_initial(initial, genes, is_users))
+        warn_of_ignored_settings(variation, genes, self.state.initial, bounds, sigma)
         checks.choice("record", record, (False, True))
         if record:
             self.state.recorder = Recorder.empty(self.state.solutions, len(genes.low))
@@ -79,7 +89,8 @@ class Search:
     def ask(self, n: int = 1) -> Any:
         """Return n new solutions, shape (n, dimensions). They are `pending` until they are told."""
         n, dimensions = checks.whole("n", n, 1), len(self.state.genes.low)
-        checks.fits_in_memory(f"{n:,} solutions", n * dimensions)
+        checks.fits_in_memory(f"{n:,} solutions", n * (dimensions + 20))  # with each one's array
+        self.state.before_the_error = None
         solutions, pedigrees = self.state.breed(n)
         self.state.pending.add(solutions, pedigrees)
         return handed_out(solutions)
@@ -115,6 +126,8 @@ class Search:
                 raise ValueError(f"solutions has {len(told)} rows, got {len(outcomes)} results")
             pedigrees = state.blank_pedigrees(len(told))
             pending, unasked = state.pending.without(told, pedigrees)
+            if replace:
+                told = self._recognized(told, unasked)
         batch = batch_of(told, outcomes)
         shape, m = batch.behaviors.shape, state.behaviors.shape[1]
         if len(state.fitness) and len(batch.fitness) and shape[1] != m:
@@ -139,7 +152,22 @@ class Search:
             raise
         for x, outcome in zip(told, outcomes):
             state.note(x, *outcome)
-        state.pending = pending
+        state.pending, state.before_the_error = pending, None
+
+    def _recognized(self, told: Any, unasked: Any) -> Any:
+        """Put back the originals of solutions that have been through a file."""
+        state, told, strangers = self.state, told.copy(), {key(x) for x in unasked}
+        known = as_rows([*state.solutions, state.best_solution], told)
+        for i in [i for i, x in enumerate(told) if key(x) in strangers]:
+            if (match := nearest_equal(known, told[i])) is not None:
+                told[i] = known[match]
+            else:
+                warnings.warn(
+                    "replace=True replaced nothing for some of these solutions, since no survivor "
+                    "equals them. They compete as new ones.",
+                    stacklevel=3,
+                )
+        return told
 
     @property
     def pending(self) -> Any:
@@ -199,19 +227,31 @@ class Search:
 
     def save(self, path: str | Path) -> None:
         """Write a checkpoint. If that is interrupted, the previous one remains."""
-        import cloudpickle  # only here, so that a plain run needs nothing but NumPy
-
-        write_atomically(Path(path), cloudpickle.dumps(self))
+        write_atomically(Path(path), copying.for_checkpoint(self), is_sole_writer=True)
 
     @classmethod
-    def load(cls, path: str | Path) -> "Search":
-        """Read a checkpoint. It is a pickle, which can run code: load only those you trust."""
+    def load(cls, path: str | Path, *, variation: Any = None) -> "Search":
+        """Read a checkpoint. It is a pickle, which can run code: load only those you trust.
+
+        Args:
+            path: The file that `save` wrote.
+            variation: Go on with this one, in place of the one that was stored.
+        """
+        data = Path(path).read_bytes()
         try:
-            search = pickle.loads(Path(path).read_bytes())
-        except (pickle.UnpicklingError, EOFError) as error:
-            raise ValueError(f"{path} is damaged or is no checkpoint: {error}") from None
+            search = pickle.loads(data)
+        except Exception as error:  # damage can raise nearly anything
+            raise ValueError(f"{path} is damaged or cannot be read here: {error}") from error
         if not isinstance(search, cls):
             raise ValueError(f"{path} must hold a Search, got {type(search).__name__}")
+        stored = search.state.variation
+        if variation is None and stored is not None and not copying.is_live(stored):
+            warnings.warn(
+                f"The variation {name_of(stored)} is the checkpoint's copy, with the global "
+                "variables as they were then. To run your own: Search.load(path, variation=...).",
+                stacklevel=2,
+            )
+        search.state.adopt(variation)
         return search
 
     def __setstate__(self, stored: dict[str, Any]) -> None:

@@ -17,7 +17,8 @@ FORMAT = 5
 STORED = (
     *("algorithm", "rng", "mutation_rate", "founders", "size", "tie_seed", "births", "failures"),
     *("solutions", "fitness", "behaviors", "born", "best_fitness", "best_solution"),
-    *("variation", "initial", "initial_used", "steps", "best_behavior"),
+    *("variation", "initial", "initial_used", "steps"),
+    *("best_behavior", "best_in_bin", "before_the_error"),
 )
 
 
@@ -44,6 +45,7 @@ def unpack(stored: dict[str, Any]) -> dict[str, Any]:
     pending = Pending(*stored["pending"])
     if stored["format"] < 5:  # it had no record
         stored |= {"recorder": None, "best_behavior": behavior_of_best(stored)}
+        stored |= {"best_in_bin": np.empty(0), "before_the_error": None}
         if pending.rows is not None:
             pending.pedigrees = np.empty((len(pending.rows), 0), dtype=np.int64)
     state = {name: stored[name] for name in STORED} | {"pending": pending}

@@ -2,6 +2,8 @@
 
 import inspect
 import math
+import pickle
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
@@ -10,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from bdma_lib import checks, noise, parallel
+from bdma_lib import checks, copying, noise, parallel
 from bdma_lib.checks import LARGEST, Floats
 from bdma_lib.core.evolve import Children
 from bdma_lib.search.solutions import copied, handed_out, text
@@ -20,6 +22,10 @@ Outcome = tuple[float, Floats]  # a fitness, and a behavior of shape (m,)
 FAILED: Outcome = math.nan, np.empty(0)
 REAL = (float, int, np.floating, np.integer)
 MAY_BE_BATCHED = " If it expects a batch of solutions, set vectorized=True."
+
+
+class WrongAnswer(ValueError):
+    """The user's function returned, but not what it should."""
 
 
 @dataclass
@@ -59,7 +65,7 @@ def outcomes_of(fitness: Any, behaviors: Any, skips: bool) -> list[Outcome]:
         are_rows = np.iterable(fitness) and np.iterable(behaviors)
         if not (skips and are_rows and len(fitness) == len(behaviors)):
             raise
-    rows = [np.asarray(v) if hasattr(v, "__array__") else v for v in (fitness, behaviors)]
+    rows = [np.asanyarray(v) if hasattr(v, "__array__") else v for v in (fitness, behaviors)]
     outcomes = [FAILED if is_failure(row) else checked(row) for row in zip(*rows)]
     if len(shapes := {row[1].shape for row in outcomes if row is not FAILED}) > 1:
         raise ValueError(f"behaviors must all have one shape, got {sorted(shapes)}")
@@ -67,9 +73,11 @@ def outcomes_of(fitness: Any, behaviors: Any, skips: bool) -> list[Outcome]:
 
 
 def is_failure(answer: Any) -> bool:
-    """Is there a None, a NaN or an infinity in it? Any other wrong answer is a bug to be named."""
+    """Does it have a None, a NaN, an infinity or a mask? Any other wrong answer is a bug."""
     if isinstance(answer, tuple | list):
         return any(map(is_failure, answer))
+    if np.ma.is_masked(answer):
+        return True
     try:
         return not (np.abs(np.asarray(checks.detached(answer), dtype=np.float64)) <= LARGEST).all()
     except (TypeError, ValueError, OverflowError):
@@ -115,13 +123,15 @@ class CheckedFunction:
                 f"for x = {text(x)}: {error}.{hint if is_failure(answer) else MAY_BE_BATCHED}"
             ) from None
 
-    def batch(self, rows: Any, rng: Generator | None) -> list[Outcome | str]:
+    def batch(
+        self, rows: Any, rng: Generator | None, skips_errors: bool = True
+    ) -> list[Outcome | str]:
         """Likewise for a vectorized function. If it raises, the whole batch has failed."""
         given = handed_out(rows)
         try:
             answer = self.function(given, rng=rng) if self.is_noisy else self.function(given)
         except Exception as error:
-            if self.skips:
+            if self.skips and skips_errors:
                 return [f"{error!r} for a batch of {len(rows)}"] * len(rows)
             error.add_note(f"Raised by {self.name} for a batch of {len(rows)}.")
             raise
@@ -131,7 +141,7 @@ class CheckedFunction:
                 raise ValueError(f"got {len(outcomes)} results")
         except (TypeError, ValueError, OverflowError) as error:
             wanted = f"a finite (fitness, behaviors) with {len(rows)} rows each"
-            raise ValueError(f"{self.name} (vectorized) must return {wanted}: {error}") from None
+            raise WrongAnswer(f"{self.name} (vectorized) must return {wanted}: {error}") from None
         return [f"failed at x = {text(x)}" if o is FAILED else o for x, o in zip(rows, outcomes)]
 
 
@@ -146,9 +156,10 @@ class Evaluator:
         if executor and self.trial.is_vectorized:
             raise ValueError("A vectorized domain takes each batch at once; leave out the executor")
         self.is_here = executor is None or isinstance(executor, ThreadPoolExecutor)
-        self.work = self.trial if self.is_here else parallel.pack(self.trial)
+        self.work = self.trial if self.is_here else copying.for_worker(self.trial)
         self.watches = not self.trial.is_noisy  # for noise, in the first batch on an executor
         self.width = 0  # of a behavior, once there has been one
+        self.knows_axes = False
         self.last_failure: str | None = None
 
     def __call__(self, solutions: Floats) -> Batch:
@@ -166,7 +177,9 @@ class Evaluator:
     def _each(self, solutions: Floats) -> Iterator[Outcome]:
         """The outcomes in order, whichever finishes first."""
         if self.trial.is_vectorized:
-            yield from map(self._take, solutions, self.trial.batch(solutions, self.rng))
+            answers = self.trial.batch(solutions, self.rng)
+            self._check_axes(solutions, answers)
+            yield from map(self._take, solutions, answers)
             return
         rngs = [self._generator() for _ in solutions]
         if self.executor is None:
@@ -176,7 +189,8 @@ class Evaluator:
         futures: list[Future[Any]] = []
         try:
             for x, rng in zip(solutions, rngs):
-                job = self.work, x, rng, watches and len(futures) < 2, not self.is_here
+                sent = x if self.is_here else copying.for_worker(x)  # with the work's own classes
+                job = self.work, sent, rng, watches and len(futures) < 2, not self.is_here
                 futures.append(parallel.submit(self.executor, _try, *job))
             for x, future in zip(solutions, futures):
                 answer, used, saw_noise = parallel.result(future)
@@ -189,6 +203,24 @@ class Evaluator:
         finally:
             for future in futures:
                 future.cancel()
+
+    def _check_axes(self, solutions: Any, answers: list[Outcome | str]) -> None:
+        """If a batch is square, rows and columns could be mixed up unseen. So once, try one row."""
+        widths = {len(answer[1]) for answer in answers if not isinstance(answer, str)}
+        if self.knows_axes or len(solutions) < 2 or not widths:
+            return
+        self.knows_axes = True
+        if len(solutions) in (*widths, *solutions.shape[1:]):
+            try:
+                self.trial.batch(solutions[:1], np.random.default_rng(0), skips_errors=False)
+            except Exception as error:
+                problem = (
+                    f"{self.trial.name} (vectorized) must take and return one solution a row, but "
+                    f"it fails on a batch of one row. Does it take them as columns? {error}"
+                )
+                if isinstance(error, WrongAnswer):
+                    raise ValueError(problem) from None
+                warnings.warn(problem, stacklevel=1)
 
     def _generator(self) -> Generator | None:
         """In a batch each evaluation gets its own, so that their order cannot matter."""
@@ -211,8 +243,10 @@ class Evaluator:
 
 
 def _try(
-    trial: CheckedFunction, x: Floats, rng: Generator | None, watches: bool, is_copy: bool
+    trial: CheckedFunction, x: Any, rng: Generator | None, watches: bool, is_copy: bool
 ) -> Any:
+    if is_copy:
+        x = pickle.loads(x)
     if not watches:
         return trial(x, rng), rng, False
     watch = noise.Watch(trial.function, is_copy)

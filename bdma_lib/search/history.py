@@ -13,11 +13,22 @@ MEASURES = ("best_fitness", "total_bin_score", "current_bin_score", "w", "failur
 
 
 class History:
-    def __init__(self, when: Integers, domain: Any) -> None:
+    def __init__(self, when: Integers, domain: Any, state: State) -> None:
         self.when = when  # the numbers of births at which a row is written
         self.rows, self.written = np.empty((len(when), len(MEASURES))), 0
         self.bins = np.array(getattr(domain, "bins", ()), dtype=np.float64).reshape(-1, 2)
-        self.best_in_bin = np.zeros(len(self.bins))  # among all solutions so far
+        if len(state.best_in_bin) != len(self.bins):
+            state.best_in_bin = np.array(self.held_in_bins(state), dtype=np.float64)
+        self.best_in_bin = state.best_in_bin  # among all solutions so far
+        if state.births == when[0]:  # as when a search is resumed
+            self.write(state, state.births, math.nan)
+
+    def held_in_bins(self, state: State) -> list[float]:
+        first = state.behaviors[:, :1].ravel()
+        return [
+            state.fitness[(low <= first) & (first <= high)].max(initial=0)
+            for low, high in self.bins
+        ]
 
     def note(self, state: State, births: int, fitness: float, behavior: Floats) -> None:
         """Take in one outcome, after its selection."""
@@ -32,9 +43,7 @@ class History:
             self.write(state, births, w)
 
     def write(self, state: State, births: int, w: float) -> None:
-        first = state.behaviors[:, :1].ravel()
-        held = [state.fitness[(low <= first) & (first <= high)] for low, high in self.bins]
-        total, current = sum(self.best_in_bin), sum(f.max(initial=0) for f in held)
+        total, current = sum(self.best_in_bin), sum(self.held_in_bins(state))
         self.rows[self.written] = state.best_fitness, total, current, w, state.failures
         self.when[self.written] = births
         self.written += 1
@@ -49,4 +58,8 @@ class History:
         if np.isnan(found["w"]).all():
             del found["w"]
         failures = {"failures": found.pop("failures").astype(np.int64)}
-        return {"iteration": when - when[0]} | found | (failures if counts_failures else {})
+        return (
+            {"iteration": when - min(when[0], state.founders)}
+            | found
+            | (failures if counts_failures else {})
+        )

@@ -7,7 +7,7 @@ import numpy as np
 
 from bdma_lib.checks import Floats, Integers
 from bdma_lib.core.arithmetic import joined
-from bdma_lib.search.solutions import key
+from bdma_lib.search.solutions import equal_rows, key
 
 MOST_UNMATCHED = 100
 ADVICE = "To tell other results, say whose they are: tell(..., solutions=x)."
@@ -25,6 +25,13 @@ class Pending:
         self.rows = solutions if self.rows is None else np.concatenate([self.rows, solutions])
         self.pedigrees = joined(self.pedigrees, pedigrees)
         self.latest = len(solutions)
+
+    def after(self, count: int) -> "Pending":
+        """What is left without the oldest so many."""
+        if self.rows is None or count >= len(self.rows):
+            return Pending()
+        rows = self.rows[count:]
+        return Pending(rows, min(self.latest, len(rows)), self.unmatched, self.pedigrees[count:])
 
     def implied(self, count: int) -> Floats:
         """The solutions that results belong to, if `tell` does not say."""
@@ -60,8 +67,8 @@ class Pending:
             match = next((j for j in exact.get(key(x), []) if waits[j]), None)
             if match is not None:
                 pedigrees[i] = self.pedigrees[match]
-            elif told.dtype != object:
-                close = np.flatnonzero(waits & np.isclose(self.rows, x, 1e-5, 1e-12).all(axis=1))
+            else:
+                close = np.flatnonzero(waits & equal_rows(self.rows, x))
                 match = close[-1] if len(close) else None
                 if len(close) == 1:
                     pedigrees[i] = self.pedigrees[match]

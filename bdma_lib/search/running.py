@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,20 @@ from bdma_lib import checks, fast, parallel
 from bdma_lib.algorithms.base import Algorithm
 from bdma_lib.checks import Floats, Integers, Seed
 from bdma_lib.core.evolve import evolve
-from bdma_lib.domains.base import check_domain
+from bdma_lib.domains.base import Landscape, check_domain
+from bdma_lib.domains.genes import DefaultSigma
 from bdma_lib.progress import bar
 from bdma_lib.search import accelerated
 from bdma_lib.search.ask_tell import Search
-from bdma_lib.search.evaluation import MAY_BE_BATCHED, Batch, Evaluator
+from bdma_lib.search.evaluation import MAY_BE_BATCHED, Batch, Evaluator, takes_rng
 from bdma_lib.search.history import History
 from bdma_lib.search.pending import Pending
 from bdma_lib.search.result import Result
+from bdma_lib.search.resuming import resumed
 from bdma_lib.search.solutions import key
 from bdma_lib.search.state import State
+from bdma_lib.settings import label
+from bdma_lib.variations.multi_scale import UNDER_NOISE, MultiScale
 
 
 def run(
@@ -39,11 +44,12 @@ def run(
     executor: Any = None,
     progress: bool = False,
     record: bool = False,
+    resume: "Search | str | Path | None" = None,
 ) -> Result:
     """Evolve a population, one child an iteration, and return the `Result`.
 
     An error or a KeyboardInterrupt that stops the run carries the run so far: as a `Result` in
-    `error.result`, and as a `Search` that can be saved or go on in `error.search`.
+    `error.result`, and as a `Search` that can be saved or resumed in `error.search`.
 
     Args:
         algorithm: The ranking rule: one of the library's, or your own `Algorithm`.
@@ -64,6 +70,9 @@ def run(
         progress: Show a progress bar.
         record: Keep every evaluation and its parents, in the result's `record`. That changes
             nothing about the run itself.
+        resume: A `Search`, or the path of its checkpoint, to go on with for `iterations` more. It
+            is left as it is. Its population, generator and record take the place of `initial` and
+            `seed`, and its variation runs unless you give one.
 
     >>> from bdma_lib import BDMA2, FourPeaks
     >>> round(run(BDMA2(w=16), FourPeaks()).best_fitness)
@@ -71,10 +80,12 @@ def run(
     """
     settings = {"population_size": population_size, "mutation_rate": mutation_rate, "seed": seed}
     settings |= {"variation": variation, "initial": initial, "record": record}
-    search, history = prepare(algorithm, domain, iterations, samples, **settings)
-    state, known, births = search.state, search.state.initial, int(history.when[-1])
     goal = math.inf if target is None else checks.number("target", target)
     batch_size, executor = checks.whole("batch_size", batch_size, 1), parallel.as_executor(executor)
+    search, history = prepare(
+        algorithm, domain, iterations, samples, resume, batch_size, **settings
+    )
+    state, known, births = search.state, search.state.initial, int(history.when[-1])
     checks.fits_in_memory("A batch", min(batch_size, births) * len(state.genes.low))
     if state.recorder:
         in_an_object = len(key(known[0])) // 8 if known.dtype == object and len(known) else 0
@@ -82,15 +93,15 @@ def run(
     if executor and batch_size == 1:
         warnings.warn("The executor gets one solution at a time; set batch_size", stacklevel=2)
     evaluator = Evaluator(domain, state.rng, batch_size, executor)
+    evaluator.width = state.behaviors.shape[1]
 
     steps = _steps(state, evaluator, history, goal)
     try:
         with parallel.sharing_cores(executor):
             for _ in _shown(steps, state, births) if progress else steps:
-                if state.births == births or state.best_fitness >= goal:
-                    break
+                pass
     except BaseException as error:
-        if state.births < len(known):
+        if state.births < len(known) and resume is None:
             state.pending, state.initial_used, left = Pending(), len(known), known[state.births :]
             state.pending.add(left, state.blank_pedigrees(len(left)))
         vars(error).update(search=search, result=_result(search, evaluator, history))
@@ -106,55 +117,82 @@ def run(
 
 
 def _steps(state: State, evaluator: Evaluator, history: History, target: float) -> Iterator[None]:
-    """Drive `core.evolve.evolve`, and note each outcome. A first reading can skip `compiled`."""
+    """Drive `core.evolve.evolve` to the end of the run. A first reading can skip `compiled`."""
     last, size, known = int(history.when[-1]), evaluator.batch_size, len(state.initial)
     is_steady = size == 1 and not evaluator.executor
     seconds = accelerated.seconds_to_run(state, evaluator.domain, last) if is_steady else 0
-    compiled = fast.choose("evolve", seconds)
+    compiled, snapshot = fast.choose("evolve", seconds), state.snapshot()
 
     def breed(_: Any) -> tuple[Floats, Integers]:
         stop = known if state.births < known else last  # the initial ones have their own batches
-        return state.breed(min(size, stop - state.births))
+        n = min(size, stop - state.births)
+        if state.pending.rows is None:  # or else a resumed search evaluates those first
+            state.pending.add(*state.breed(n))
+        snapshot.update(state.snapshot())  # so that no child is bred twice
+        return state.pending.rows[:n], state.pending.pedigrees[:n]  # type: ignore[index]
 
     def evaluate(children: tuple[Floats, Integers]) -> Batch:
-        solutions, pedigrees = children
-        batch = evaluator(solutions)
+        batch = evaluator(children[0])
         if state.recorder:
-            state.recorder.write(state, batch, pedigrees)
-        if batch.error:
-            state.pending.add(solutions[len(batch.outcomes) :], pedigrees[len(batch.outcomes) :])
+            state.recorder.write(state, batch, children[1])
         return batch
 
-    for batch in evolve(state, breed, evaluate, state.select):
-        births = state.births - len(batch.fitness)
-        for i, (fitness, behavior) in enumerate(batch.outcomes):
-            state.note(batch.tried[i], fitness, behavior)
-            history.note(state, births + i + 1, fitness, behavior)
-        if batch.error:
-            raise batch.error
+    loop, strides = evolve(state, breed, evaluate, state.select), None
+    while state.births < last and state.best_fitness < target:
+        if compiled and len(state.fitness) and state.births >= known and state.pending.rows is None:
+            strides = strides or accelerated.strides(compiled, state, evaluator, history, target)
+            yield next(strides)
+            continue
+        snapshot.update(state.snapshot())
+        try:
+            batch = next(loop)
+            state.pending = state.pending.after(len(batch.outcomes))
+            births = state.births - len(batch.fitness)
+            for i, (fitness, behavior) in enumerate(batch.outcomes):
+                state.note(batch.tried[i], fitness, behavior)
+                history.note(state, births + i + 1, fitness, behavior)
+            if batch.error:
+                raise batch.error
+        except BaseException:
+            state.note_error(snapshot)
+            raise
         yield
-        if compiled and len(state.fitness) and state.births >= known:  # it does all the rest
-            yield from accelerated.strides(compiled, state, evaluator, history, target)
 
 
 def prepare(
-    algorithm: Algorithm, domain: Any, iterations: int, samples: int, **settings: Any
+    algorithm: Algorithm,
+    domain: Any,
+    iterations: int,
+    samples: int,
+    resume: Any = None,
+    batch_size: int = 1,
+    **settings: Any,
 ) -> tuple[Search, History]:
     """Check the arguments of a run and set it up, without evaluating anything."""
     check_domain(domain)
     iterations = checks.whole("iterations", iterations, 0, 10**11)
     samples = min(checks.whole("samples", samples, 1, 10**6), iterations)
+    sigma = domain.sigma
+    if isinstance(sigma, float) and np.array_equal(sigma, getattr(type(domain), "sigma", [])):
+        sigma = DefaultSigma(sigma)  # that of the domain's class
     search = Search(
         algorithm,
         dimensions=domain.dimensions,
         bounds=domain.bounds,
-        sigma=domain.sigma,
+        sigma=sigma,
         start=getattr(domain, "start", None),
         skip_failures=getattr(domain, "skip_failures", False),
         **settings,
     )
+    is_noisy = domain.is_noisy if isinstance(domain, Landscape) else takes_rng(domain)
+    if isinstance(search.state.variation, MultiScale) and is_noisy:
+        warnings.warn(f"{label(domain)} draws noise from `rng`. {UNDER_NOISE}", stacklevel=3)
+    start = search.state.founders
+    if resume is not None:
+        search, done = resumed(resume, search, batch_size)
+        start = max(search.state.founders, done)
     when = np.arange(samples + 1, dtype=np.int64) * iterations // max(samples, 1)
-    return search, History(search.state.founders + when, domain)
+    return search, History(start + when, domain, search.state)
 
 
 def _shown(steps: Iterator[None], state: State, births: int) -> Iterator[None]:

@@ -1,6 +1,7 @@
 """How solutions are held: as rows of real numbers, or else as objects in an array of one axis."""
 
 import copy
+import math
 import pickle
 from collections.abc import Collection, Mapping, Sequence, Set
 from typing import Any
@@ -94,6 +95,37 @@ def key(x: Any) -> bytes | str:
         return x.tobytes() if _is_numeric(x) else pickle.dumps(copied(x))
     except (pickle.PicklingError, AttributeError, TypeError):  # such as a tree that holds a lambda
         return repr(x)
+
+
+def as_rows(solutions: list[Any], like: Any) -> Any:
+    return np.fromiter(solutions, dtype=object) if like.dtype == object else np.array(solutions)
+
+
+def equal_rows(rows: Any, x: Any) -> Any:
+    """Which rows x could be, after a trip through JSON, text or single precision."""
+    if rows.dtype != object:
+        return np.isclose(rows, x, 1e-5, 1e-12).all(axis=1)
+    return np.array([_is_equal(row, x) for row in rows], dtype=bool)
+
+
+def nearest_equal(rows: Any, x: Any) -> int | None:
+    found = np.flatnonzero(equal_rows(rows, x)).tolist()
+    if rows.dtype != object:
+        return min(found, key=lambda i: abs(rows[i] - x).max(), default=None)
+    return min(found, key=lambda i: key(rows[i]) != key(x), default=None)
+
+
+def _is_equal(a: Any, b: Any) -> bool:
+    """Lists, tuples and arrays count alike, and so do floats that agree in six digits."""
+    if isinstance(a, Mapping) and isinstance(b, Mapping):
+        others = {str(name): value for name, value in b.items()}
+        return set(map(str, a)) == set(others) and all(_is_equal(a[k], others[str(k)]) for k in a)
+    a, b = (x.tolist() if isinstance(x, np.ndarray | np.generic) else x for x in (a, b))
+    if isinstance(a, list | tuple) and isinstance(b, list | tuple):
+        return len(a) == len(b) and all(map(_is_equal, a, b))
+    if isinstance(a, float) and isinstance(b, float | int):
+        return math.isclose(a, b, rel_tol=1e-5, abs_tol=1e-12)
+    return key(a) == key(b) or (type(a) is type(b) and (a == b) is True)
 
 
 def text(x: Any) -> str:

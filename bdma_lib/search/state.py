@@ -1,23 +1,28 @@
 """All that a search knows. `run`, `Search` and `Archive` each work on one of these."""
 
+import copy
 import math
+import warnings
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bdma_lib.algorithms.base import Rule, SearchSeed, check_algorithm
+from bdma_lib import digest
+from bdma_lib.algorithms import by_select
+from bdma_lib.algorithms.base import Rule, check_algorithm
 from bdma_lib.checks import Floats, Integers
 from bdma_lib.core import evolve
 from bdma_lib.core.candidates import Candidates
-from bdma_lib.order.metrics import remembering, squared_distances
+from bdma_lib.order.metrics import measure_for, remembering
 from bdma_lib.search import checkpoints
 from bdma_lib.search.pending import Pending
 from bdma_lib.search.recorder import Recorder
-from bdma_lib.search.solutions import copied, key
-from bdma_lib.search.variation import child_by
+from bdma_lib.search.solutions import as_rows, copied, key
+from bdma_lib.search.variation import check_variation, child_by
 from bdma_lib.settings import label
-from bdma_lib.variations.multi_scale import MultiScale, Steps
+from bdma_lib.variations.multi_scale import MultiScale, NoiseDetector, Steps
 
 NO_LIMIT = 2**62
 
@@ -37,19 +42,22 @@ class State(evolve.Population):
         self.variation: Any = None  # which means the paper's breeding
         self.steps: Steps = {}  # what MultiScale has learned
         self.recorder: Recorder | None = None
+        self.before_the_error: State | None = None  # if one stopped a run in the middle of a step
+        self.best_in_bin: Floats = np.empty(0)  # for the history of a domain that has bins
         self.best_behavior: Floats = np.empty(0)
         self.start_from(np.empty((0, len(genes.low))))
-        self._start_afresh()
+        self.start_afresh()
 
     def start_from(self, initial: Any) -> None:
         self.initial, self.initial_used, self.solutions = initial, 0, initial[:0]
         self.founders = max(self.founders, len(initial))
         self.best_solution = None if initial.dtype == object else np.full(initial.shape[1], np.nan)
 
-    def _start_afresh(self) -> None:
+    def start_afresh(self) -> None:
         """Set what a checkpoint does not hold."""
         self.p_add = self.setting("p_add", 0.0)
         self.metric = remembering(self.setting("metric", "euclidean"))
+        self.measure, self.noise = measure_for(self.metric), NoiseDetector()
         self.candidates: Candidates | None = None  # those of the latest selection by our own rule
 
     def setting(self, name: str, default: Any) -> Any:
@@ -79,39 +87,34 @@ class State(evolve.Population):
         pedigrees = self.blank_pedigrees(n)
         if self.recorder and filled:  # the children come last
             pedigrees[-len(filled) :] = self.recorder.as_rows(self, np.array(filled))
-        return np.fromiter(new, dtype=object) if is_object else np.array(new), pedigrees
+        return as_rows(new, like=known), pedigrees
 
     def blank_pedigrees(self, n: int) -> Integers:
         width = self.recorder.pedigrees.shape[1] if self.recorder else 0
         return np.full((n, width), -1, dtype=np.int64)
 
-    def select(self, c: Candidates, keep: int) -> Integers:
-        """Ask the algorithm who survives. It sees the candidates by age."""
-        algorithm, n = self.algorithm, len(c.fitness)
-        may_archive = self.p_add and c.born[-1] >= self.founders  # if the algorithm reads that
-        if keep == n and not (may_archive or getattr(algorithm, "grows", False)):
-            return np.arange(n)
-        c.ties = self.setting("ties", "random")
-        c.measure = partial(squared_distances, metric=self.metric)
-        seed = SearchSeed(c.tie_seed % 2**32)
-        seed.algorithm, seed.candidates, seed.settled = algorithm, c, len(self.fitness)
-        by_age = seed.by_age = c.born.argsort()
-        f, b = c.fitness[by_age], c.behaviors.take(by_age, axis=0)
-        seed.given = [f.tobytes(), b.tobytes()]
-        answer = algorithm.select(f, b, keep, seed=seed)
-        kept = np.asarray(answer)
-        is_valid = kept.ndim == 1 and kept.dtype.kind in "iu" and 1 <= len(kept) <= keep
-        if not (is_valid and len(set(kept.tolist()).intersection(range(n))) == len(kept)):
-            raise ValueError(
-                f"{label(algorithm)}.select must return 1 to {keep} different indices "
-                f"from 0 to {n - 1}, got {answer!r}"
-            )
-        self.candidates = c if seed.was_used else None
-        self.p_add = self.setting("p_add", 0.0) if seed.was_used else 0.0  # nobody would read it
-        return by_age[kept]
+    def select(self, candidates: Candidates, keep: int) -> Integers:
+        """Ask the algorithm who survives."""
+        algorithm, settled = self.algorithm, len(self.fitness)
+        may_archive = self.p_add and candidates.born[-1] >= self.founders
+        if keep == len(candidates.fitness) and not (may_archive or getattr(algorithm, "grows", 0)):
+            return np.arange(keep)
+        candidates.ties, candidates.measure = self.setting("ties", "random"), self.measure
+        self.candidates = candidates
+        if getattr(type(algorithm), "select", None) is Rule.select:
+            return algorithm.survivors(candidates, keep, settled)
+
+        selection = by_select.Selection(algorithm, candidates, settled)
+        kept = selection.survivors(keep)
+        self.p_add = self.setting("p_add", 0.0)
+        if not selection.reached_the_rule:  # then nobody would read an archive
+            self.candidates, self.p_add = None, 0.0
+        return kept
 
     def note(self, x: Floats, fitness: float, behavior: Floats) -> None:
         """Count an outcome, after its selection. NaN is a failure: a birth, but no candidate."""
+        if self.steps:
+            self.noise.note(self.steps.get(x.tobytes()), fitness)
         if math.isnan(fitness):
             self.births, self.failures = self.births + 1, self.failures + 1
         elif fitness > self.best_fitness:
@@ -133,12 +136,40 @@ class State(evolve.Population):
             for survivor in zip(self.solutions, self.fitness, self.behaviors):
                 self.note(*survivor)
 
+    def adopt(self, variation: Any) -> None:
+        """Go on with this variation in place of the stored one, unless it is None."""
+        if variation is None:
+            return
+        check_variation(variation, self.genes, self.mutation_rate)
+        has_state = type(variation) is type(self.variation) and not digest.is_ours(variation)
+        if has_state and repr(getattr(variation, "__dict__", 0)) != repr(
+            getattr(self.variation, "__dict__", 0)
+        ):
+            warnings.warn(
+                f"The variation {label(variation)} has other attributes than the stored one. To go "
+                "on with the stored state, leave out `variation`.",
+                stacklevel=3,
+            )
+        self.variation = variation
+        self.steps = self.steps if isinstance(variation, MultiScale) else {}
+
+    def snapshot(self) -> dict[str, Any]:
+        """What it takes to come back to this moment. Selection replaces arrays, and edits none."""
+        changing = {"steps": dict(self.steps), "pending": replace(self.pending)}
+        return vars(self) | changing | {"rng_state": self.rng.bit_generator.state}
+
+    def note_error(self, snapshot: dict[str, Any]) -> None:
+        """Keep the last whole state beside this one, which an error has left between two steps."""
+        self.before_the_error = whole = State.__new__(State)
+        vars(whole).update(snapshot, rng=copy.deepcopy(self.rng), before_the_error=None)
+        whole.rng.bit_generator.state = vars(whole).pop("rng_state")
+
     def __getstate__(self) -> dict[str, Any]:
         return checkpoints.pack(vars(self))
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         vars(self).update(checkpoints.unpack(stored))
-        self._start_afresh()
+        self.start_afresh()
 
 
 Population = State  # its name in checkpoints of formats 1 and 2

@@ -1,6 +1,7 @@
 """MultiScale: each lineage finds its own step size. Chapter 15 derives it and has the credits."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,10 @@ FIRST, FINEST = 0.1, 1e-16  # step sizes, as shares of each gene's range
 GROW, PATIENCE = 1.4, 12  # one surviving child makes up for so many that are lost
 LEAPS, CROSSED = 0.35, 0.1  # shares of all children
 Steps = dict[bytes, tuple[float, float]]  # for a solution: its step size, and its parent's fitness
+UNDER_NOISE = (
+    "Under noise, MultiScale's steps shrink around a lucky result until the search freezes. Use "
+    "the paper's breeding with a sigma, or a CMA-ES, or average several evaluations."
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,15 @@ class MultiScale:
     A child inherits a larger step than it was made with, and its parent's step shrinks. So a
     lineage's step grows while its children survive. Fit parents that are far from any fitter one
     breed most, until they have converged. A third of the children leap by a step of any size.
+
+    It is made for finding many peaks of a smooth function without noise. It warns where it is
+    known to fail: under noise, and if the bounds are far wider than the start or span decades.
+
+    >>> import bdma_lib as bdma
+    >>> bowl = bdma.Domain(lambda x: (-(x @ x), x), bounds=(-5, 5))
+    >>> result = bdma.run(bdma.ScaleFree(), bowl, variation=bdma.MultiScale(), iterations=1000)
+    >>> result.best_fitness > -1e-6
+    True
     """
 
     def breeder(
@@ -67,6 +81,40 @@ class MultiScale:
             return new
 
         return child
+
+
+def unsuitable_bounds(genes: Genes) -> list[str]:
+    """Its steps are shares of the range, and its leaps are at least a ten-thousandth of that."""
+    width, start, found = genes.high - genes.low, genes.start_high - genes.start_low, []
+    if (width > 1e6 * np.where(start > 0, start, 1000)).any():
+        found.append(
+            "The bounds are over a million times as wide as `start`, so MultiScale's steps will be "
+            "far too large. Narrow the bounds, or use the paper's breeding with a sigma."
+        )
+    if ((genes.low > 0) & (genes.high >= 1e4 * genes.low)).any():
+        found.append(
+            "The bounds of a gene span four powers of ten or more, and MultiScale will hardly try "
+            "its small values. If they matter, search over the gene's logarithm."
+        )
+    return found
+
+
+class NoiseDetector:
+    """Without noise, a child that is a hair from its parent has nearly its parent's fitness."""
+
+    def __init__(self) -> None:
+        self.largest_change, self.surprises_in_a_row = 0.0, 0
+
+    def note(self, origin: tuple[float, float] | None, fitness: float) -> None:
+        """`origin` is the child's entry in `Steps`."""
+        if origin is None or math.isnan(change := abs(fitness - origin[1])):
+            return
+        self.largest_change = max(self.largest_change, change)
+        if origin[0] < 1e-9:
+            is_surprise = change > 1e-6 * self.largest_change
+            self.surprises_in_a_row = self.surprises_in_a_row + 1 if is_surprise else 0
+            if self.surprises_in_a_row == 20:
+                warnings.warn(f"The fitness seems to have noise. {UNDER_NOISE}", stacklevel=1)
 
 
 def isolation(points: Floats) -> Floats:

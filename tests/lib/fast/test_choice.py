@@ -29,7 +29,7 @@ def python(code, **variables):
     ids=["no Numba", "Numba disabled"],
 )
 def test_everything_public_gives_the_same_results_without_it(before, variables):
-    fast, used = python(EVERYTHING, BDMA_ACCELERATE="always").splitlines()[-1].rsplit(" ", 1)
+    fast, used = python(EVERYTHING, BDMA_ACCELERATE="always", BDMA_QUIET=1).strip().rsplit(" ", 1)
     assert used == "True"
     assert python(before + EVERYTHING, BDMA_ACCELERATE="always", **variables) == f"{fast} False\n"
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.spatial import distance
 
 import bdma_lib as bdma
+from bdma_lib.order.metrics import distances
 
 pytestmark = pytest.mark.usefixtures("each_way")
 
@@ -120,3 +121,15 @@ def test_bad_input_is_named(arguments, message):
 def test_a_huge_effect_matrix_is_refused():
     with pytest.raises(ValueError, match="1,000,000 solutions .* the limit is 4 GiB"):
         bdma.domination_effect(np.zeros(10**6), np.zeros(10**6))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan", "chebyshev"])
+@pytest.mark.parametrize("m", [1, 2, 5])
+def test_ruling_out_cells_changes_no_critical_w(metric, m):
+    rng = np.random.default_rng(m)
+    smooth, coarse = rng.random((700, m)), rng.integers(6, size=(700, m)) * 1.0
+    for f, b in (smooth.sum(axis=1), smooth), (rng.integers(9, size=700) * 1.0, coarse):
+        rise = f - f[:, None]
+        with np.errstate(all="ignore"):
+            slopes = np.where(rise > 0, rise / distances(b, b, metric), -math.inf)
+        assert bdma.critical_w(f, b, metric).tolist() == slopes.max(axis=1).tolist()

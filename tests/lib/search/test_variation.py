@@ -166,7 +166,7 @@ def test_vectors_of_reals_are_clipped_to_the_bounds(initial):
 
 
 def test_other_solutions_are_not_clipped_and_a_warning_says_so():
-    with pytest.warns(UserWarning, match="nudge left the bounds; only floats"):
+    with pytest.warns(UserWarning, match="bounds will not be enforced.*let nudge"):
         result = bdma.run(
             bdma.Novelty(), BOWL, variation=nudge, initial=[np.full(3, 5)], iterations=9
         )
