@@ -77,7 +77,7 @@ def _grade(arguments: argparse.Namespace) -> None:
 
 def _report(arguments: argparse.Namespace) -> None:
     from bdma_course.folder import Course
-    from bdma_course.results.report import CLASS, IMPORTS, SUMMARY, report
+    from bdma_course.reports.report import CLASS, IMPORTS, SUMMARY, report
 
     course = Course(arguments.course)
     path, rows = report(course)

@@ -56,10 +56,10 @@ def configure(c: Config, config_file: str, format: int) -> None:
         f"{ours}.marking.deadlines.Penalties",
     ]
     c.AssignLatePenalties.plugin_class = f"{ours}.marking.deadlines.PercentPerDay"
-    c.GenerateFeedback.exporter_class = f"{ours}.results.feedback.OfflinePage"
+    c.GenerateFeedback.exporter_class = f"{ours}.reports.feedback.OfflinePage"
     c.GenerateFeedback.preprocessors = [
         f"{theirs}.GetGrades",
-        f"{ours}.results.feedback.ForStudent",
+        f"{ours}.reports.feedback.ForStudent",
         "nbconvert.preprocessors.CSSHTMLHeaderPreprocessor",
     ]
 

@@ -15,7 +15,7 @@ REGROUPED = {
     "bdma_course.student": "handout release self_check",
     "bdma_course.intake": "collect dates identity owners roster sheets",
     "bdma_course.marking": "cells compile_log deadlines given_cells grading kernel marks restore",
-    "bdma_course.results": "feedback report summary",
+    "bdma_course.reports": "feedback report summary",
     "bdma_course.storage": "flags records uploads",
 }
 

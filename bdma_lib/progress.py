@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Collection, Iterator
 from typing import Any
 
 
@@ -21,6 +22,14 @@ def bar(total: int, done: int, show: bool, unit: str = "run") -> Any:
         smoothing=0.05,
         leave=unit != "run",
     )
+
+
+def counted(items: Collection[Any], unit: str) -> Iterator[Any]:
+    """Go through the items with a bar."""
+    with bar(len(items), 0, True, unit) as counter:
+        for item in items:
+            yield item
+            counter.update()
 
 
 def announce(text: str) -> None:

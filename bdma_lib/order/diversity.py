@@ -32,10 +32,8 @@ def novelty(
         raise ValueError(
             f"archive must have shape (a, {b.shape[1]}) like behaviors, got {past.shape}"
         )
-    everyone, blocks = (
-        arithmetic.joined(b, past),
-        np.array_split(b, 1 + len(b) // 64),
-    )  # saves memory
+    everyone = arithmetic.joined(b, past)
+    blocks = np.array_split(b, 1 + len(b) // 64)  # a block at a time saves memory
     return np.concatenate([order.novelty(distances(rows, everyone, metric), k) for rows in blocks])
 
 

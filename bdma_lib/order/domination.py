@@ -9,7 +9,7 @@ from bdma_lib import checks, fast
 from bdma_lib.checks import Floats, Integers
 from bdma_lib.core.order import dominates
 from bdma_lib.order.metrics import METRICS, Metric, check_metric, distances, seconds_to_measure
-from bdma_lib.progress import bar
+from bdma_lib.progress import counted
 
 SWEEP_FROM = 1000  # solutions
 CELL = 128  # `critical_w` rules out so many neighboring solutions at a time
@@ -120,10 +120,10 @@ def critical_w(
         slopes = np.where((rise > 0) & (d < math.inf), rise / d, -math.inf)
         steepest[rows] = np.maximum(steepest[rows], slopes.max(axis=1))
 
-    with np.errstate(all="ignore"), bar(len(cells), 0, progress, unit="cell") as counter:
+    with np.errstate(all="ignore"):
         for cell in [] if callable(metric) else cells:  # a good first guess rules out more
             look_up(cell, cell)
-        for cell in cells:
+        for cell in counted(cells, unit="cell") if progress else cells:
             rows = np.arange(n := f.searchsorted(top := f[cell].max()))
             if not callable(metric):  # no member of the cell is nearer than the box around it
                 gaps = b[:n] - b[:n].clip(b[cell].min(axis=0), b[cell].max(axis=0))
@@ -131,7 +131,6 @@ def critical_w(
                 rows = rows[(top - f[:n]) / nearest > steepest[:n]]
             for first in range(0, len(rows), CELL):
                 look_up(rows[first : first + CELL], cell)
-            counter.update()
     return steepest[np.argsort(order)]
 
 

@@ -111,6 +111,7 @@ class Bare:
 sys.meta_path.insert(0, Bare())
 import bdma_lib as b
 record = b.run(b.BDMA2(), b.ETF(), iterations=500, record=True).record
+b.critical_w(record.fitness, record.behaviors)
 print(record.fitness[record.lineage()[-1]])
 """
 

@@ -1,0 +1,1 @@
+"""What the teacher takes away: the gradebook, the summary and the feedback pages."""

@@ -1,0 +1,118 @@
+"""The gradebook and the class' table as CSV, a summary, and a feedback page for each submission."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import pandas as pd
+from nbgrader.converters import GenerateFeedback
+
+from bdma_course.folder import Course
+from bdma_course.intake import roster
+from bdma_course.intake.identity import on_roster
+from bdma_course.intake.sheets import as_csv
+from bdma_course.marking import deadlines
+from bdma_course.marking.marks import NOTHING, Marks, marks_of
+from bdma_course.reports.feedback import unmarked_page
+from bdma_course.reports.summary import summary
+from bdma_course.storage import flags, uploads
+from bdma_lib.files import write_atomically
+
+CLASS, SUMMARY, IMPORTS = "class.csv", "summary.txt", "import"
+BRIGHTSPACE = {"orgdefinedid": "OrgDefinedId", "username": "Username"}
+UNSURE = "no file is surely theirs; if one is, name it with their id and grade it again"
+
+
+def report(course: Course) -> tuple[Path, list[Marks]]:
+    """Write them all. Every known student has a row for every assignment that anyone handed in."""
+    with course.gradebook() as gradebook:
+        students = {student.id for student in gradebook.students}
+        arrived = {(s.student.id, a.name) for a in gradebook.assignments for s in a.submissions}
+        has_dates = any(assignment.duedate for assignment in gradebook.assignments)
+    arrived = {(s, a) for s, a in arrived if course.notebook("submitted", a, s).exists()}
+    for key in arrived:
+        deadlines.settle(course, *key)
+    arrived |= set(flags.load(course.root))
+    if not arrived:
+        raise ValueError(f"nothing in {course.root} is graded yet; run `bdma course grade` first")
+    rows, people, counted = _tables(course, arrived, students | {student for student, _ in arrived})
+
+    table = pd.DataFrame([row._asdict() | {"flags": " | ".join(row.flags)} for row in rows])
+    path = course.root / "gradebook.csv"
+    _write(path, table if has_dates else table.drop(columns=["before_penalty", "late_penalty"]))
+    wide = people.copy()
+    for assignment, own in counted.items():
+        scores = pd.Series({person: row.score for person, row in own.items()}, dtype=float)
+        final = scores[[person for person, row in own.items() if row.unmarked == 0]]
+        text = as_csv(_for_import(people, assignment, final))
+        write_atomically(course.root / IMPORTS / f"{assignment}.csv", text.encode())
+        wide[assignment] = scores
+    _write(course.root / CLASS, wide)
+    write_atomically(course.root / SUMMARY, f"{summary(course, rows)}\n".encode())
+    failures = []
+    for row in rows:
+        if row.score is not None:
+            try:
+                course.convert(GenerateFeedback, row.assignment, row.student)
+            except RuntimeError as error:
+                failures.append(f"{row.student} has no feedback page: {error}")
+        elif row.student and (row.student, row.assignment) in arrived:
+            page = course.notebook("feedback", row.assignment or "unknown", row.student)
+            write_atomically(page.with_suffix(".html"), unmarked_page(row).encode())
+    if failures:
+        raise RuntimeError("\n".join([*failures, f"The other pages and {path} are written."]))
+    return path, rows
+
+
+def _for_import(people: pd.DataFrame, assignment: str, scores: pd.Series) -> pd.DataFrame:
+    """Only those with a final mark, since platforms take an empty cell for "remove the grade"."""
+    people = people.loc[scores.index]
+    ids = {name: BRIGHTSPACE.get(roster.letters_and_digits(name)) for name in people}
+    ids = {name: theirs for name, theirs in ids.items() if theirs}
+    if "OrgDefinedId" in ids.values() or any(people[n].str.startswith("#").any() for n in ids):
+        marks = {f"{assignment} Points Grade": scores.round(2), "End-of-Line Indicator": "#"}
+        return people[list(ids)].rename(columns=ids).assign(**marks)
+    return people.assign(**{assignment: scores.round(2)})
+
+
+def _tables(
+    course: Course, arrived: set[flags.Key], students: set[str]
+) -> tuple[list[Marks], pd.DataFrame, dict[str, dict[str, Marks]]]:
+    """The gradebook's rows, the students' id columns, and each assignment's rows that count."""
+    rows, listed = [marks_of(course.layout, *key) for key in arrived], roster.load(course.root)
+    claims, perhaps = defaultdict(list), set()
+    for row in rows:
+        found = [each.id for each in on_roster(course.root, row.student, row.assignment)]
+        if not listed or len(found) == 1:
+            claims[found[0] if listed else row.student, row.assignment].append(row)
+        perhaps |= {(person, row.assignment) for person in found}
+    people = {each.id: each.columns for each in listed}
+    people = people or {student: {"student": student} for student in sorted(students - {""})}
+    counted: dict[str, dict[str, Marks]] = {}
+    for assignment in sorted({assignment for _, assignment in arrived} - {""}):
+        counted[assignment] = {}
+        for person in people:
+            own = claims[person, assignment]
+            own = [row for row in own if _is_named(course, row)] or own
+            if not own:
+                most = next(row.max_score for row in rows if row.assignment == assignment)
+                why = UNSURE if (person, assignment) in perhaps else NOTHING
+                rows.append(Marks(person, assignment, None, most, None, [why]))
+            elif len(own) == 1:
+                counted[assignment][person] = own[0]
+            else:
+                for row in own:
+                    row.flags.append(
+                        f"{len(own)} submissions fit {person} on the roster, so none counts"
+                    )
+    ids = pd.DataFrame(people.values(), index=list(people))
+    return sorted(rows, key=lambda row: row[:2]), ids, counted
+
+
+def _is_named(course: Course, row: Marks) -> bool:
+    """A file that the teacher has named settles which of several submissions counts."""
+    upload = uploads.counting(uploads.of(course.root, row.student, row.assignment))
+    return upload is not None and not upload.owner.platform
+
+
+def _write(path: Path, table: pd.DataFrame) -> None:
+    write_atomically(path, as_csv(table).encode("utf-8-sig"))  # Excel needs the byte-order mark

@@ -1,0 +1,48 @@
+"""How the class did: the spread of the marks, and the questions that were missed most."""
+
+from collections import Counter
+
+import nbformat
+import numpy as np
+
+from bdma_course.folder import Course
+from bdma_course.marking.cells import name_of, question_of
+from bdma_course.marking.marks import Marks, by_cell
+
+BARS = 5
+
+
+def summary(course: Course, rows: list[Marks]) -> str:
+    parts = []
+    for assignment in sorted({row.assignment for row in rows} - {""}):
+        own = [row for row in rows if row.assignment == assignment]
+        marked = [row for row in own if row.score is not None]
+        parts.append(f"{assignment}: {len(marked)} marked, {len(own) - len(marked)} not")
+        if marked:
+            parts += [f"  {line}" for line in _spread(marked) + _missed(course, marked)]
+    return "\n".join(parts)
+
+
+def _spread(marked: list[Marks]) -> list[str]:
+    scores, most = np.array([row.score for row in marked]), marked[0].max_score or 1
+    low, first, median, third, high = np.quantile(scores, [0, 0.25, 0.5, 0.75, 1])
+    middle = f"median {median:g}, middle half {first:g} to {third:g}"
+    lines = [f"From {low:g} to {high:g} of {most:g}; {middle}"]
+    if waiting := sum(bool(row.unmarked) for row in marked):
+        lines.append(f"{waiting} still wait for marks by hand")
+    counts, edges = np.histogram(scores.clip(max=most), BARS, (0, most))
+    return lines + [f"from {edge:4g}: {n:3} {'#' * n}".rstrip() for edge, n in zip(edges, counts)]
+
+
+def _missed(course: Course, marked: list[Marks]) -> list[str]:
+    """A written answer counts once it is marked."""
+    judged, missed, name = Counter[str](), Counter[str](), marked[0].assignment
+    cells = nbformat.read(course.notebook("source", name), as_version=4).cells
+    questions = {name_of(cell): question_of(cell, cells) for cell in cells}
+    with course.gradebook() as gradebook:
+        for row in marked:
+            for cell, (score, points) in by_cell(gradebook, row.student, name).items():
+                if score is not None:
+                    judged[questions.get(cell) or cell] += 1
+                    missed[questions.get(cell) or cell] += score < points
+    return [f"Lost points on {q}: {n} of {judged[q]}" for q, n in missed.most_common() if n]
