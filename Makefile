@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN = .venv/bin
 ARGS ?=
 
-.PHONY: preview book lab test test-slow test-lib lint bench check-pins
+.PHONY: preview book serve lab test test-slow test-lib lint bench check-pins
 
 preview: .venv/.book
 	$(BIN)/bdma book --quick $(ARGS)
@@ -11,22 +11,26 @@ preview: .venv/.book
 book: .venv/.book
 	$(BIN)/bdma book $(ARGS)
 
+serve:
+	$(PYTHON) -m http.server --bind 127.0.0.1 --directory _build/html $(ARGS)
+
 lab: .venv/.book
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter lab notebooks $(ARGS)
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 -m "not slow" $(ARGS)
 
-test-slow: .venv/.dev
+test-slow: .venv/.dev node_modules
 	$(BIN)/pytest -n 2 -m slow $(ARGS)
 
 test-lib: .venv/.dev
 	$(BIN)/pytest -n 2 -m "not slow" tests/lib bdma_lib $(ARGS)
 
-lint: .venv/.dev
+lint: .venv/.dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm run --silent lint
 
 bench: .venv/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/speed.py $(ARGS)
@@ -39,6 +43,10 @@ check-pins: .venv/.dev
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra book --extra dask -c constraints.txt \
 	--python-platform $$platform --python-version $$python --only-binary :all: >/dev/null \
 	&& echo "$$platform, Python $$python: all wheels" || exit 1; done; done
+
+node_modules: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	touch $@
 
 .venv/.book .venv/.dev: .venv/.%: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else \

@@ -1,6 +1,16 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Try it
+    chapters:
+      - file: book/lab
+      - file: book/assignments
+        sections:
+          - file: book/assignments/a1_novelty
+          - file: book/assignments/a2_order
+          - file: book/assignments/a3_bdma2
+          - file: book/assignments/a4_replication
+          - file: book/assignments/a5_design
   - caption: The idea
     chapters:
       - file: notebooks/01_stepping_stones
@@ -33,6 +43,7 @@ parts:
       - file: book/rerunning
       - file: book/adapting
       - file: book/teaching
+      - file: book/which_method
       - file: book/core
       - file: book/api
       - file: book/speed

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from bdma_book import SOURCES
 from bdma_book.site import sources
 from bdma_course.commands import add_commands
 from bdma_lib import __version__
@@ -26,8 +27,15 @@ def _parameters(arguments: argparse.Namespace) -> tuple[dict[str, Any], dict[str
 def _book(arguments: argparse.Namespace) -> None:
     from bdma_book.site import build
 
-    page = build.build(arguments.output, *_parameters(arguments), arguments.quick, arguments.pdf)
+    options = arguments.quick, arguments.pdf, arguments.pyodide
+    page = build.build(arguments.output, *_parameters(arguments), *options)
     print(f"The book is built. Open {page.as_uri()}")
+    if any(page.parent.glob("_static/lab/worker.js")) or (page.parent / "lite").is_dir():
+        is_checkout = page.parent == SOURCES / "_build/html"
+        serve = f'python -m http.server --bind 127.0.0.1 --directory "{page.parent}"'
+        print(
+            f"To run Python in its pages, serve it with: {'make serve' if is_checkout else serve}"
+        )
     if arguments.pdf:
         print(f"The PDF is {page.with_name('book.pdf')}")
 
@@ -69,6 +77,9 @@ def _parser() -> argparse.ArgumentParser:
     book = commands.add_parser("book", help="execute the chapters and build the site")
     book.add_argument("--quick", action="store_true", help="a preview with few runs")
     book.add_argument("--pdf", action="store_true", help="also print it as one PDF, with Chromium")
+    book.add_argument(
+        "--pyodide", type=Path, metavar="DIR", help="put this copy of Pyodide into the site"
+    )
     run = commands.add_parser("run", help="execute one notebook")
     run.add_argument("notebook", help="a path, or a chapter's name such as 07_etf")
     for command, action, folder in (book, _book, "_build"), (run, _run, "results"):

@@ -13,10 +13,10 @@ def seconds(call: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def in_turns(timers: dict[str, Callable[[], float]]) -> dict[str, float]:
+def in_turns(timers: dict[str, Callable[[], float]], rounds: int = ROUNDS) -> dict[str, float]:
     """The median of each timer. They take turns, so that a busy moment slows all alike."""
-    rounds = [[timer() for timer in timers.values()] for _ in range(ROUNDS + 1)]
-    return dict(zip(timers, map(statistics.median, zip(*rounds[1:]))))  # the first warms up
+    times = [[timer() for timer in timers.values()] for _ in range(rounds + 1)]
+    return dict(zip(timers, map(statistics.median, zip(*times[1:]))))  # the first warms up
 
 
 def show(title: str, head: list[str], rows: list[list[str]]) -> None:

@@ -15,7 +15,7 @@ LONG = (
     "test_browser",
 )
 
-SLOW_FIXTURES = {"site", "cluster", "graded"}  # the whole book, a Dask cluster, a whole class
+SLOW_FIXTURES = {"site", "lab_site", "cluster", "graded"}  # books, a Dask cluster, a whole class
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -25,7 +25,7 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """A file's tests share its fixtures, so one process takes them all. The longest start first."""
     for item in items:
-        group = "site" if "site" in item.fixturenames else item.path.stem
+        group = min({"site", "lab_site"} & set(item.fixturenames), default=item.path.stem)
         item.add_marker(pytest.mark.xdist_group(group))
         if SLOW_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)

@@ -18,6 +18,7 @@ from jupyter_book.config import validate_yaml
 from bdma_book.site import processes, staging
 from bdma_book.site.assigning import assign as assign  # released programs find these three here
 from bdma_book.site.execute import NotebookError, our_kernels
+from bdma_book.site.lab import pyodide
 from bdma_book.site.pdf import find_browser, print_book
 from bdma_book.site.repository import find_repository
 from bdma_book.site.run import run as run
@@ -35,6 +36,7 @@ def build(
     flags: dict[str, Any],
     quick: bool = False,
     pdf: bool = False,
+    pyodide_copy: Path | None = None,
 ) -> Path:
     """Build the site in `output`/html. The last one stays until the new one is complete."""
     source, output, browser = find_sources(), output.resolve(), pdf and find_browser()
@@ -43,6 +45,8 @@ def build(
         raise ValueError(f"{site} exists and is not a built book; choose another --output")
     if any(output.is_relative_to(source / part) for part in PARTS) and output.name != "_build":
         raise ValueError(f"--output must lie outside the book's sources, got {output}")
+    if pyodide_copy:
+        pyodide.check(pyodide_copy)
     shutil.rmtree(stage, ignore_errors=True)
     stage.mkdir(parents=True)
     copy_sources(source, stage, parts=None)
@@ -58,6 +62,7 @@ def build(
     with our_kernels():  # which also restores the environment
         os.environ["BDMA_REPOSITORY"], os.environ["BDMA_BRANCH"] = find_repository(source)
         os.environ["BDMA_PDF"] = "1" if pdf else ""
+        os.environ[pyodide.VARIABLE] = str(pyodide_copy.resolve()) if pyodide_copy else ""
         processes.supervised(work)
     if site.exists():
         site.rename(stage / "previous")

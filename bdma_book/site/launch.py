@@ -4,7 +4,7 @@ import re
 
 from nbformat import NotebookNode, v4
 
-from bdma_course.student.handout import WHEEL
+from bdma_course.student.packaging import WHEEL
 
 BRANCH = "colab"  # Colab opens only what is on GitHub, so the workflow pushes these copies there
 
@@ -38,7 +38,7 @@ if not importlib.util.find_spec("bdma_lib"):
     raise ModuleNotFoundError(
         "This chapter needs the book's package. On the page that it came from, choose Package "
         "in the download menu. Put that file beside this one, and run this in a new cell: "
-        "%pip install {WHEEL}"
+        '%pip install "{WHEEL}[chapters]"'
     )"""
 
 

@@ -23,6 +23,9 @@ BROWSERS = [
     r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
 ]
 ON_SCREEN_ONLY = "script, .headerlink, .play .live, p.results, .toctree-wrapper, p.whole-book"
+ON_SCREEN_ONLY += (
+    ", .race > .controls, #lab > :not(.race-panels), .ways-to-start, p:has(> a.preset)"
+)
 
 
 def find_browser() -> str:
@@ -82,6 +85,7 @@ def _document(articles: dict[str, Any], starts: dict[str, int], title: str, noti
         for name, article in articles.items()
     ]
     style = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+    style += (Path(__file__).parent / "lab/static/lab.css").read_text(encoding="utf-8")
     style += f'@page {{ @top-center {{ content: "{notice}"; font: 9pt serif; }} }}'
     return f"""<!DOCTYPE html><html lang="en" data-theme="light"><meta charset="utf-8">
 <title>{html.escape(title)}</title>

@@ -14,11 +14,11 @@ from sphinx import addnodes
 from sphinx.util.docutils import SphinxDirective
 
 from bdma_book import SOURCES, bokeh_script
-from bdma_book.site import launch
+from bdma_book.site import assignments, launch
+from bdma_book.site.lab import pages, pyodide
 from bdma_book.site.pdf import FILE
 from bdma_book.site.repository import find_repository
-from bdma_course.student.handout import WHEEL, wheel
-from bdma_course.student.release import student_versions
+from bdma_course.student.packaging import WHEEL, wheel
 
 
 def _results(env: Any) -> list[Path]:
@@ -53,20 +53,6 @@ class Listing(SphinxDirective):
         return [nodes.literal_block(source, source, language="python")]
 
 
-class Assignments(SphinxDirective):
-    """Put the student versions into the site, and link them."""
-
-    def run(self) -> list[nodes.Node]:
-        target = Path(self.env.app.outdir, "assignments")
-        shutil.rmtree(target, ignore_errors=True)
-        files = student_versions(target, Path(self.env.srcdir, "notebooks/assignments"))
-        up = "../" * self.env.docname.count("/")
-        links = [
-            f'<li><a href="{up}assignments/{f.name}" download>{f.name}</a></li>' for f in files
-        ]
-        return [nodes.raw("", f"<ul>{''.join(links)}</ul>", format="html")]
-
-
 def _link_repository(app: Any, config: Any) -> None:
     """Add buttons for the repository that we find, unless the book's own settings name one."""
     url, branch = find_repository(Path(app.srcdir))
@@ -95,7 +81,7 @@ def _everything_is_outdated(app: Any, env: Any, *_: Any) -> list[str]:
 
 
 def _chapters_first(app: Any, env: Any, names: list[str]) -> None:
-    """The other pages quote the chapters' results."""
+    """The other pages quote the chapters' results. The assignments' list precedes their pages."""
     names.sort(key=lambda name: (not name.startswith("notebooks/"), name))
     uses_us = any(b"bdma_" in Path(env.doc2path(name)).read_bytes() for name in names)
     app.config.bdma_offers_wheel = uses_us and not app.config.bdma_package
@@ -107,7 +93,7 @@ def _unlink_absent_pages(app: Any, doctree: Any) -> None:
     absent = ours - {Path(name).name for name in app.env.found_docs}
     for link in list(doctree.findall(addnodes.pending_xref)):
         if link["reftype"] == "myst" and Path(link["reftarget"].partition("#")[0]).stem in absent:
-            link.replace_self(nodes.inline("", link.astext(), *link[0].children))
+            link.replace_self(nodes.inline("", "", *link[0].children))
 
 
 def _mend_buttons(app: Any, page: str, template: str, context: Any, doctree: Any) -> None:
@@ -145,13 +131,16 @@ def _add_downloads(app: Any, error: Exception | None) -> None:
     site = Path(app.outdir)
     shutil.copyfile(bokeh_script(), site / "_static" / bokeh_script().name)
     for folder in _results(app.env):
-        target, pieces = (
-            site / folder.relative_to(app.srcdir),
-            shutil.ignore_patterns("*.part.html"),
-        )
+        target = site / folder.relative_to(app.srcdir)
+        pieces = shutil.ignore_patterns("*.part.html")
         shutil.copytree(folder, target, ignore=pieces, dirs_exist_ok=True)
-    if app.config.bdma_offers_wheel:
+    runs_python = app.config.bdma_has_lab or app.config.bdma_has_lite
+    if app.config.bdma_offers_wheel or runs_python:
         (site / WHEEL).write_bytes(wheel({}))
+    if runs_python:
+        pyodide.copy_into(site)
+    if app.config.bdma_offers_assignments:
+        assignments.add_files(Path(app.srcdir), site, app.config.bdma_has_lite)
     for path in site.glob("_sources/**/*.ipynb"):
         if b"bdma_" in path.read_bytes():
             notebook = nbformat.read(path, as_version=4)
@@ -160,16 +149,21 @@ def _add_downloads(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> dict[str, bool]:
     app.add_config_value("bdma_package", "", "")  # its address for pip, if there is one
-    app.add_config_value("bdma_offers_wheel", False, "")
+    for found_out in "offers_wheel", "offers_assignments", "has_lab", "has_lite":
+        app.add_config_value(f"bdma_{found_out}", False, "")
     app.add_config_value("bdma_colab_branch", "", "")  # if the Colab button is ours
     app.add_directive("result", Result)
     app.add_directive("listing", Listing)
-    app.add_directive("assignments", Assignments)
+    app.add_directive("assignments", assignments.Assignments)
+    app.add_directive("assignment", assignments.Assignment)
+    app.add_directive("lab", pages.Lab)
+    app.add_directive("race", pages.RecordedRace)
     app.connect("config-inited", _link_repository)
     app.connect("env-get-outdated", _everything_is_outdated)
     app.connect("env-before-read-docs", _chapters_first)
     app.connect("doctree-read", _unlink_absent_pages)
     app.connect("html-page-context", _mend_buttons, priority=900)
     app.connect("html-page-context", _choose_scripts, priority=400)
+    app.connect("html-page-context", pages.add_files, priority=400)
     app.connect("build-finished", _add_downloads)
     return {"parallel_read_safe": False}

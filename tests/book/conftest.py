@@ -11,6 +11,11 @@ from playwright.sync_api import sync_playwright
 
 from bdma_book import SOURCES
 from bdma_book.site.pdf import find_browser
+from book import pyodide_stand_in
+
+LAB_CONTENTS = (
+    "format: jb-book\nroot: book/index\nchapters:\n- file: book/lab\n- file: book/assignments"
+)
 
 
 def chromium():
@@ -30,9 +35,9 @@ def site(tmp_path_factory):
     return output / "html"
 
 
-@pytest.fixture(scope="session")
-def address(site):
-    """The site, served on loopback from a sub-path."""
+@contextlib.contextmanager
+def served(site):
+    """The site, on loopback and under a sub-path."""
 
     class Quiet(http.server.SimpleHTTPRequestHandler):
         def log_message(self, *arguments):
@@ -43,6 +48,30 @@ def address(site):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/html/"
         server.shutdown()
+
+
+@pytest.fixture(scope="session")
+def address(site):
+    with served(site) as found:
+        yield found
+
+
+@pytest.fixture(scope="session")
+def lab_site(tmp_path_factory):
+    """A book of the pages that run Python, with a local stand-in for Pyodide."""
+    book = tmp_path_factory.mktemp("lab")
+    call("bdma", "init", book)
+    (book / "_toc.yml").write_text(LAB_CONTENTS)
+    stand_in = pyodide_stand_in.assemble(tmp_path_factory.mktemp("pyodide"))
+    said = call("bdma", "book", "--pyodide", stand_in, cwd=book, BDMA_REPOSITORY="")
+    assert "http.server" in said and not re.search("WARNING|ERROR", said), said
+    return book / "_build/html"
+
+
+@pytest.fixture(scope="session")
+def lab_address(lab_site):
+    with served(lab_site) as found:
+        yield found
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from nbformat import v4
 from bdma_book.cli import main
 from bdma_book.page import parameters
 from bdma_book.site import build
-from bdma_course.student.handout import WHEEL
+from bdma_course.student.packaging import WHEEL
 
 PARAMETERS = """%matplotlib inline
 from typing import Optional

@@ -10,7 +10,7 @@ from commands import GIT, call
 
 from bdma_book import SOURCES
 from bdma_book.site import build
-from bdma_course.student.handout import WHEEL
+from bdma_course.student.packaging import WHEEL
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +58,7 @@ def test_a_downloaded_chapter_runs_or_says_what_it_lacks(site, tmp_path):
     assert (tmp_path / "results/04_one_framework/shapes.png").exists()
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     said = call("python", "-S", "-c", code, cwd=tmp_path, fails=True)  # no packages at all
-    assert f"%pip install {WHEEL}" in said and (site / WHEEL).exists()
+    assert f'%pip install "{WHEEL}[chapters]"' in said and (site / WHEEL).exists()
 
 
 @pytest.mark.slow

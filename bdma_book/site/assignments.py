@@ -1,0 +1,81 @@
+"""The directives that put the student versions into the site: as files, and as pages to read."""
+
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from docutils import nodes
+from docutils.parsers.rst import directives
+from sphinx.util.docutils import SphinxDirective
+
+from bdma_book.site.lab import lite
+from bdma_course.student.handout import write_handout
+from bdma_course.student.release import student_version, student_versions
+
+SOURCE, FOLDER = "notebooks/assignments", "assignments"  # the second is in the site
+
+
+class _Directive(SphinxDirective):
+    def link(self, address: str, words: str, more: str = "") -> str:
+        """A link to an address that is given from the top of the site."""
+        return f'<a href="{"../" * self.env.docname.count("/")}{address}" {more}>{words}</a>'
+
+    def ways_to_start(self, file: str, in_browser: bool) -> str:
+        links = [self.link(f"{FOLDER}/{file}", f"Download {file}", "download")]
+        if in_browser:
+            links.insert(0, self.link(lite.address(file), "Open it in your browser"))
+        return " · ".join(links)
+
+
+class Assignments(_Directive):
+    """List the student versions. With `:in-browser:`, the site gets JupyterLite to run them."""
+
+    option_spec = {"in-browser": directives.flag}
+
+    def run(self) -> list[nodes.Node]:
+        in_browser, items = "in-browser" in self.options, []
+        self.env.config.bdma_offers_assignments = True
+        self.env.config.bdma_has_lite |= in_browser
+        pages = {Path(page).name: page for page in self.env.found_docs}
+        for path in sorted(Path(self.env.srcdir, SOURCE).glob("*.ipynb")):
+            title = _title(nbformat.read(path, as_version=4)) or path.stem
+            if path.stem in pages:
+                title = self.link(f"{pages[path.stem]}.html", title)
+            items.append(f"<b>{title}</b><br>{self.ways_to_start(path.name, in_browser)}")
+        items.append(self.link(f"{FOLDER}/handout.html", "The handout: how to start and hand in"))
+        return [nodes.raw("", f"<ul><li>{'</li><li>'.join(items)}</li></ul>", format="html")]
+
+
+class Assignment(_Directive):
+    """Show one student version, such as `a1_novelty`, as a whole page."""
+
+    required_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        path = Path(self.env.srcdir, SOURCE, f"{self.arguments[0]}.ipynb")
+        if not path.exists():
+            raise self.error(f"{SOURCE} has no {path.name}")
+        self.env.config.bdma_offers_assignments = True
+        texts = [
+            cell.source if cell.cell_type == "markdown" else f"````python\n{cell.source}\n````"
+            for cell in student_version(nbformat.read(path, as_version=4)).cells
+        ]
+        title, _, rest = "\n\n".join(texts).partition("\n")
+        links = self.ways_to_start(path.name, self.env.config.bdma_has_lite)
+        page = f'{title}\n\n<p class="ways-to-start">{links}</p>\n{rest}'
+        return self.parse_text_to_nodes(page, allow_section_headings=True)
+
+
+def _title(notebook: Any) -> str:
+    found = re.match(r"# ([^<>&\n]+)", notebook.cells[0].source) if notebook.cells else None
+    return found[1] if found else ""
+
+
+def add_files(source: Path, site: Path, has_lite: bool) -> None:
+    shutil.rmtree(site / FOLDER, ignore_errors=True)
+    notebooks = student_versions(site / FOLDER, source / SOURCE)
+    write_handout(site / FOLDER, notebooks, book="../", has_lite=has_lite)
+    if has_lite:
+        lite.build(site, notebooks)

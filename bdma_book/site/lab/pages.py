@@ -1,0 +1,82 @@
+"""The directives `lab` and `race`, and the files that their pages need."""
+
+import shutil
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from docutils import nodes
+from sphinx.util.docutils import SphinxDirective
+
+from bdma_book.site.lab import pyodide, race, svg
+from bdma_book.site.lab.pictures import picture
+from bdma_book.site.lab.session import changes
+from bdma_course.student.packaging import WHEEL
+
+HERE, FOLDER = Path(__file__).parent, "lab"  # the second is in the site's _static
+FRAMES = 80  # of the front page's race
+
+# The editor is CodeMirror 5, as Jupyter's package nbclassic ships it.
+CODEMIRROR = "lib/codemirror.css", "lib/codemirror.js", "mode/python/python.js"
+NEEDS = {
+    'class="race"': ["lab.css", "replay.js"],
+    'id="lab"': ["codemirror.css", "lab.css", "codemirror.js", "python.js", "lab.js"],
+}
+
+
+def _rendered(template: str, **values: Any) -> nodes.raw:
+    templates = jinja2.Environment(loader=jinja2.FileSystemLoader(HERE), autoescape=True)
+    text = templates.get_template(template).render(race=race, svg=svg, **values)
+    return nodes.raw("", text, format="html")
+
+
+class RecordedRace(SphinxDirective):
+    """Run the lab's default race, and keep its pictures. The content becomes the caption."""
+
+    has_content = True
+
+    def run(self) -> list[nodes.Node]:
+        running, frames = race.Race({}), []
+        last: dict[str, str] = {}
+        for frame in range(FRAMES + 1):  # the first children make the most difference
+            running.advance(round(running.iterations * (frame / FRAMES) ** 2) - running.done)
+            before, last = last, picture(running, ancestry=False)
+            frames.append(changes(before, last))
+        caption = nodes.container("", *self.parse_content_to_nodes(), classes=["race-caption"])
+        opening = _rendered("race.html", parts=last, frames=frames)
+        return [opening, caption, nodes.raw("", "</div>", format="html")]
+
+
+class Lab(SphinxDirective):
+    """The lab, which shows a finished race until the reader starts one."""
+
+    def run(self) -> list[nodes.Node]:
+        example, up = race.Race({}), "../" * self.env.docname.count("/")
+        example.advance(example.iterations)
+        addresses = {
+            "worker": f"{up}_static/{FOLDER}/worker.js",
+            "pyodide": pyodide.address(up),
+            "wheel": up + WHEEL,
+            "megabytes": pyodide.MEGABYTES,
+        }
+        self.env.config.bdma_has_lab = True
+        return [_rendered("lab.html", parts=picture(example, False), addresses=addresses)]
+
+
+def add_files(app: Any, page: str, template: str, context: Any, doctree: Any) -> None:
+    """Give a page the scripts and styles that it needs, and the site no others."""
+    body, target = context.get("body", ""), Path(app.outdir, "_static", FOLDER)
+    for name in (name for sign in NEEDS if sign in body for name in NEEDS[sign]):
+        add = app.add_css_file if name.endswith(".css") else app.add_js_file
+        add(f"{FOLDER}/{name}")
+        target.mkdir(parents=True, exist_ok=True)
+        for needed in [name, "worker.js"] if name == "lab.js" else [name]:
+            shutil.copyfile(_source(needed), target / needed)
+
+
+def _source(name: str) -> Path:
+    for path in CODEMIRROR:
+        if path.endswith(f"/{name}"):
+            return Path(str(files("nbclassic")), "static/components/codemirror", path)
+    return HERE / "static" / name

@@ -1,0 +1,135 @@
+"""What a race looks like. A picture has named parts, and only those that change are drawn again."""
+
+import contextlib
+import functools
+import io
+from typing import Any
+
+import numpy as np
+
+import bdma_lib as bdma
+from bdma_book.site.lab import svg
+from bdma_book.site.lab.race import SIDES, Race
+from bdma_lib.search.evaluation import takes_rng
+
+CURVE_POINTS, GRID_POINTS = 300, 48  # of a landscape with one gene, and along a side with more
+
+
+def picture(race: Race, ancestry: bool) -> dict[str, str]:
+    parts = {"curves": _curves(race), "clock": f"Children so far: {race.done:,}"}
+    for side in SIDES:
+        parts |= {f"{side}-{name}": part for name, part in _side(race, side, ancestry).items()}
+    return parts
+
+
+def _side(race: Race, side: str, ancestry: bool) -> dict[str, str]:
+    result: Any = race.results[side]
+    rule, w, record = race.rules[side], race.w[side], result.record
+    setting = f" at w = {w:g}" if type(rule) is bdma.BDMA2 else ""
+    title = f"<b>{race.labels[side]}</b>{setting}, best {result.best_fitness:.4g}"
+    if not len(result.fitness):  # every evaluation has failed
+        return {"title": title, "ground": "", "marks": "", "behavior": ""}
+    if isinstance(rule, bdma.BDMA2a):
+        w = rule.adapted_w(result.fitness, result.behaviors)
+    is_front = bdma.domination_ranks(result.fitness, result.behaviors, w) == 0
+    front, others = record.survivors[is_front], record.survivors[~is_front]
+    lineage = record.lineage() if ancestry else []
+
+    def marks(axes: svg.Axes, x: Any, y: Any, has_cones: bool) -> str:
+        cones = _cones(axes, x[front], y[front], w) if has_cones else ""
+        shapes = svg.path("ancestry", axes.line(x[lineage], y[lineage]))
+        shapes += svg.path("ancestors", axes.dots(x[lineage], y[lineage]))
+        shapes += svg.path("others", axes.dots(x[others], y[others]))
+        shapes += svg.path("front", axes.dots(x[front], y[front]))
+        return svg.inside(cones, clipped=True) + svg.inside(shapes)
+
+    has_cones = isinstance(rule, bdma.BDMA2 | bdma.BDMA2a) and record.behaviors.shape[1] == 1
+    is_own_behavior = np.array_equal(result.behaviors, result.solutions)
+    axes, ground = _ground(race.domain, *_window(race.domain, result))
+    x = record.solutions[:, 0]
+    y = record.solutions[:, 1] if race.domain.dimensions > 1 else record.fitness
+    parts = {"title": title, "ground": ground, "behavior": ""}
+    parts["marks"] = marks(axes, x, y, has_cones and is_own_behavior)
+    if has_cones and not is_own_behavior:  # then the cones need a panel of their own
+        axes = svg.Axes(record.behaviors, _with_headroom(record.fitness))
+        shapes = marks(axes, record.behaviors[:, 0], record.fitness, True)
+        parts["behavior"] = axes.frame("behavior", "fitness") + shapes
+    return parts
+
+
+def _cones(axes: svg.Axes, behaviors: Any, fitness: Any, w: float) -> str:
+    """A solution dominates all that lies below its cone."""
+    width, floor, outlines = axes.x[1] - axes.x[0], axes.y[0], ""
+    for b, f in zip(behaviors.tolist(), fitness.tolist()):
+        reach = width if w * width <= f - floor else (f - floor) / max(w, 1e-300)
+        edge = f - w * reach
+        x = [b - reach, b - reach, b, b + reach, b + reach]
+        outlines += axes.line(x, [floor, edge, f, edge, floor])
+    return svg.path("cones", outlines)
+
+
+def _window(domain: Any, result: Any) -> tuple[tuple[float, ...], ...]:
+    """The range of the first two genes. Where the bounds are far off, it grows with the search."""
+    genes = result.search.state.genes
+    low, high, start = genes.low[:2], genes.high[:2], genes.start_low[:2]
+    if isinstance(domain, bdma.ETF | bdma.FocusedAckley) or not np.isfinite([low, high]).all():
+        farthest = abs(result.record.solutions[:, :2] - start).max()
+        reach = 2 ** np.ceil(np.log2(max(farthest, 2)))
+        low, high = np.maximum(low, start - reach), np.minimum(high, start + reach)
+    return tuple(low.tolist()), tuple(high.tolist()), tuple(genes.start_low[2:].tolist())
+
+
+@functools.lru_cache(maxsize=16)
+def _ground(domain: Any, low: Any, high: Any, other_genes: Any) -> tuple[svg.Axes, str]:
+    if len(low) == 1:
+        x = np.linspace(low[0], high[0], CURVE_POINTS)
+        fitness = _fitness(domain, x[:, None])
+        axes = svg.Axes(x, _with_headroom(fitness))
+        hills = axes.line([x[0], *x, x[-1]], [axes.y[0], *fitness, axes.y[0]])
+        return axes, axes.frame("solution", "fitness") + svg.inside(svg.path("hills", hills))
+    axes = svg.Axes(*zip(low, high))
+    if isinstance(domain, bdma.ETF):  # its toes are too thin for a grid
+        land = svg.path("claws", _claws(axes, domain))
+    else:
+        x, y = np.linspace(low, high, 2 * GRID_POINTS + 1)[1::2].T  # the cells' centers
+        points = np.array([[across, up, *other_genes] for up in y for across in x])
+        land = svg.heat_map(_fitness(domain, points).reshape(GRID_POINTS, GRID_POINTS))
+    return axes, axes.frame("first gene", "second gene") + svg.inside(land, clipped=True)
+
+
+def _claws(axes: svg.Axes, etf: bdma.ETF) -> str:
+    toes, heel, length = "", 1.0, etf.toe_length
+    while heel < axes.x[1]:
+        tip, diagonal = heel + length, heel + etf.diagonal_reach * length
+        toes += axes.line([tip, heel, heel], [heel, heel, tip])
+        toes += axes.line([heel, diagonal], [heel, diagonal])
+        heel, length = tip, length + etf.toe_length
+    return toes
+
+
+def _fitness(domain: Any, points: Any) -> Any:
+    """A point at which the reader's function fails stays blank. The search reports any failure."""
+    noise = {"rng": np.random.default_rng(0)} if takes_rng(domain) else {}
+    is_batched, fitness = getattr(domain, "vectorized", False), np.full(len(points), np.nan)
+    with contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
+        for i, x in enumerate(points):
+            with contextlib.suppress(Exception):
+                [fitness[i]] = np.ravel(domain.evaluate(x[None] if is_batched else x, **noise)[0])
+    return fitness
+
+
+def _curves(race: Race) -> str:
+    """The best fitness so far, against the number of children."""
+    children, curves = np.linspace(0, race.done, 100).astype(int), {}
+    for side, result in race.results.items():
+        assert result.record is not None
+        curves[side] = np.fmax.accumulate(result.record.fitness)[race.size - 1 + children]
+    axes = svg.Axes([0, race.iterations], _with_headroom(np.array(list(curves.values()))))
+    lines = "".join(svg.path(f"curve {side}", axes.line(children, curves[side])) for side in SIDES)
+    return axes.frame("children", "best fitness") + svg.inside(lines)
+
+
+def _with_headroom(fitness: Any) -> list[float]:
+    finite = fitness[np.isfinite(fitness)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (0, 1)
+    return [low, high + (high - low) / 12]

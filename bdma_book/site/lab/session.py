@@ -1,0 +1,72 @@
+"""The lab's side of the conversation with its page. Requests and answers are JSON."""
+
+import contextlib
+import io
+import json
+import time
+import traceback
+import warnings
+from typing import Any
+
+from bdma_book.site.lab.pictures import picture
+from bdma_book.site.lab.race import EDITORS, Race
+
+SECONDS_A_PICTURE = 0.2  # at full speed
+MOST_PRINTED = 5000  # characters in one answer
+
+
+class _Tail(io.StringIO):
+    """Keeps only the end of what is printed, so that an endless loop cannot fill the memory."""
+
+    text = ""
+
+    def write(self, text: str) -> int:
+        self.text = (self.text + text)[-MOST_PRINTED:]
+        return len(text)
+
+
+class Session:
+    race: Race
+
+    def answer(self, request: str) -> str:
+        printed = _Tail()
+        with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
+            try:
+                answer = self._act(**json.loads(request))
+            except BaseException as error:  # the reader's code may call exit() too
+                answer = {"error": _described(error)}
+        return json.dumps(answer | {"printed": printed.text})
+
+    def _act(
+        self, settings: dict[str, str] | None, children: int | None, ancestry: bool
+    ) -> dict[str, Any]:
+        """With `settings`, start a new race. With `children` of None, go at full speed."""
+        if settings is not None:
+            warnings.simplefilter("default")  # so that each race gets its warnings, once
+            self.race, self.shown, self.stride = Race(settings), {}, 10
+        began, children = time.perf_counter(), self.stride if children is None else children
+        self.race.advance(children)
+        if children == self.stride:
+            seconds = max(time.perf_counter() - began, SECONDS_A_PICTURE / 4)
+            self.stride = int(children * SECONDS_A_PICTURE / seconds) + 1
+        before, self.shown = self.shown, picture(self.race, ancestry)
+        return {
+            "parts": changes(before, self.shown),
+            "program": self.race.program(),
+            "finished": self.race.done == self.race.iterations,
+        }
+
+
+def changes(before: dict[str, str], after: dict[str, str]) -> dict[str, str]:
+    return {name: part for name, part in after.items() if part != before.get(name)}
+
+
+def _described(error: BaseException) -> dict[str, Any]:
+    """Python's own report, with only the lines of the reader's code, and the last of those."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in EDITORS]
+    place = (frames[-1].filename, frames[-1].lineno) if frames else (None, None)
+    if isinstance(error, SyntaxError) and error.filename in EDITORS:
+        place = error.filename, error.lineno
+    vars(error).pop("__notes__", None)  # they are about notebooks
+    lines = traceback.format_list(frames[-5:]) + traceback.format_exception_only(error)
+    return {"text": "".join(lines)[-MOST_PRINTED:], "editor": place[0], "line": place[1]}

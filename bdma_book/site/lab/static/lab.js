@@ -1,0 +1,308 @@
+// The lab's page: it passes the reader's settings to Python, and shows what comes back.
+// This is no module, because a page that was opened as a file could not load one to say so.
+
+/**
+ * @typedef {object} Answer What session.py returns.
+ * @property {Record<string, string>} [parts] The parts of the picture that have changed.
+ * @property {string} [program]
+ * @property {boolean} [finished]
+ * @property {string} [printed]
+ * @property {{text: string, editor: string | null, line: number | null}} [error]
+ */
+
+/** Python, in a web worker. It answers one message at a time. */
+class Python {
+  /**
+   * @param {string} address The worker's.
+   * @param {(megabytes: number) => void} onProgress
+   */
+  constructor(address, onProgress) {
+    this.worker = new Worker(address, { type: "module" });
+    this.onProgress = onProgress;
+  }
+
+  /**
+   * @param {object} message
+   * @returns {Promise<Answer>} It never settles if the worker is terminated.
+   */
+  ask(message) {
+    return new Promise((resolve, reject) => {
+      this.worker.onerror = () => reject(new Error("the lab's own script did not load"));
+      this.worker.onmessage = ({ data }) => {
+        if (data.answer) resolve(data.answer);
+        else if (data.failure) reject(new Error(data.failure));
+        else this.onProgress(data.megabytes);
+      };
+      this.worker.postMessage(message);
+    });
+  }
+}
+
+document.addEventListener("DOMContentLoaded", () => {
+  const MOST_PRINTED = 5000; // characters
+  const SLOW_FRAME_MILLISECONDS = 100;
+
+  /** @type {(id: string) => any} */
+  const byId = (id) => document.getElementById(`lab-${id}`);
+  const lab = /** @type {HTMLElement} */ (document.getElementById("lab"));
+  const form = /** @type {HTMLFormElement} */ (lab.querySelector("form"));
+  const addresses = JSON.parse(lab.dataset.addresses ?? "");
+  /** @type {Record<string, any>} CodeMirror's editors, by the id of their text areas. */
+  const editors = {};
+  /** @type {Python | null} */
+  let python = null;
+
+  // What the reader wants next. `work` sees to it, one request at a time.
+  const wanted = { newRace: true, playing: false, steps: 0, redraw: false };
+  let isWorking = false;
+  let isFinished = false;
+
+  // Showing things
+
+  /** @param {string} words */
+  function say(words) {
+    if (byId("status").textContent !== words) byId("status").textContent = words;
+  }
+
+  /** @param {string} id @param {string} text Always shown as text, whoever wrote it. */
+  function showText(id, text) {
+    byId(id).textContent = text;
+    byId(id).hidden = !text;
+  }
+
+  /** @param {boolean} plays */
+  function setPlaying(plays) {
+    wanted.playing = plays;
+    byId("play").textContent = plays ? "Pause" : "Play";
+  }
+
+  /** @param {Answer} answer */
+  function show({ parts, program, finished, printed, error }) {
+    for (const [name, markup] of Object.entries(parts ?? {})) {
+      for (const part of lab.querySelectorAll(`[data-part="${name}"]`)) part.innerHTML = markup;
+    }
+    if (printed) showText("printed", (byId("printed").textContent + printed).slice(-MOST_PRINTED));
+    if (wanted.newRace) return; // the reader has moved on since
+    if (error) {
+      halt("Python stopped with this error. Mend it, and press Play.");
+      showText("error", error.text);
+      if (error.editor && error.line) markLine(editors[error.editor], error.line - 1);
+      return;
+    }
+    lab.classList.remove("is-outdated");
+    showText("program", program ?? "");
+    isFinished = Boolean(finished);
+    if (isFinished) setPlaying(false);
+    say(isFinished ? "The run has ended." : wanted.playing ? "Running." : "Paused.");
+  }
+
+  /** @param {any} editor @param {number} line */
+  function markLine(editor, line) {
+    editor.markText({ line, ch: 0 }, { line }, { className: "mistake" });
+  }
+
+  // Talking to Python
+
+  /** @returns {Promise<Python>} */
+  async function start() {
+    say(`Downloading Python and NumPy, about ${addresses.megabytes} MB.`);
+    Object.assign(byId("progress"), { hidden: false, value: 0 });
+    const started = new Python(addresses.worker, (megabytes) => {
+      byId("progress").value = megabytes;
+    });
+    python = started; // so that Stop can end the download
+    const [pyodide, wheel] = [addresses.pyodide, addresses.wheel].map(
+      (address) => new URL(address, location.href).href,
+    );
+    await started.ask({ addresses: { pyodide, wheel } });
+    byId("progress").hidden = true;
+    say("Python is ready.");
+    return started;
+  }
+
+  /** @returns {string} The next request, as JSON. */
+  function nextRequest() {
+    const isNew = wanted.newRace;
+    const code = Object.entries(editors).map(([name, editor]) => [name, editor.getValue()]);
+    const settings = isNew ? Object.fromEntries([...new FormData(form), ...code]) : null;
+    const children = wanted.playing ? Number(byId("speed").value) || null : wanted.steps;
+    if (isNew) {
+      showText("error", "");
+      showText("printed", "");
+      for (const editor of Object.values(editors)) {
+        for (const mark of editor.getAllMarks()) mark.clear();
+      }
+    }
+    Object.assign(wanted, { newRace: false, steps: 0, redraw: false });
+    return JSON.stringify({ settings, children, ancestry: byId("ancestry").checked });
+  }
+
+  async function work() {
+    if (location.protocol === "file:") {
+      halt(
+        "A browser runs Python only in a page that comes from a server. Run “make serve”, or " +
+          "“python -m http.server” in the site's folder, and open the address that it prints.",
+      );
+    } else if (!form.reportValidity()) {
+      halt("Mend the setting that is marked, and press Play.");
+    } else if (!isWorking) {
+      isWorking = true;
+      try {
+        const ready = python ?? (await start());
+        while (wanted.playing || wanted.steps || wanted.redraw) {
+          show(await ready.ask({ request: nextRequest() }));
+          if (wanted.playing && byId("speed").value) {
+            await new Promise((resolve) => setTimeout(resolve, SLOW_FRAME_MILLISECONDS));
+          }
+          if (python !== ready) return; // Stop was pressed meanwhile
+        }
+        isWorking = false;
+      } catch (error) {
+        stop(
+          "Python could not be loaded, or has crashed. Check your connection, and press Play to " +
+            "try again. If your network blocks the download, see “Without a network” below.",
+        );
+        showText("error", String(error));
+      }
+    }
+  }
+
+  /** Forget the race. @param {string} words */
+  function halt(words) {
+    setPlaying(false);
+    Object.assign(wanted, { newRace: true, steps: 0, redraw: false });
+    isFinished = false;
+    say(words);
+  }
+
+  /** End Python itself, which nothing in an endless loop can resist. @param {string} words */
+  function stop(words) {
+    python?.worker.terminate();
+    python = null;
+    isWorking = false;
+    byId("progress").hidden = true;
+    halt(words);
+  }
+
+  function play() {
+    wanted.newRace ||= isFinished;
+    setPlaying(true);
+    work();
+  }
+
+  // The settings, which live in the page's address
+
+  function settingsChanged() {
+    const pairs = [...new FormData(form)].map(([name, value]) => [name, String(value)]);
+    history.replaceState(null, "", `?${new URLSearchParams(pairs)}`);
+    lab.classList.add("is-outdated");
+    showText("preset", "");
+    halt("Press Play to run these settings.");
+  }
+
+  /** Only the form's own fields are read, so a link cannot carry code. @param {string} query */
+  function load(query) {
+    form.reset();
+    const given = new URLSearchParams(query);
+    for (const field of form.querySelectorAll("input, select")) {
+      if (!(field instanceof HTMLInputElement || field instanceof HTMLSelectElement)) continue;
+      const before = field.value;
+      field.value = given.get(field.name) ?? before;
+      if (!field.value || !field.checkValidity()) field.value = before;
+      if (field.name === "landscape") suitW();
+    }
+    settingsChanged();
+  }
+
+  function suitW() {
+    form.left_w.value = form.right_w.value = form.landscape.selectedOptions[0].dataset.w;
+  }
+
+  /** @param {HTMLAnchorElement} link One in the paragraph that describes the preset. */
+  function loadPreset(link) {
+    load(link.search);
+    showText("preset", link.closest("section")?.querySelector("p")?.textContent ?? "");
+    lab.scrollIntoView({ behavior: "instant" });
+    byId("play").focus({ preventScroll: true });
+  }
+
+  // The editors, whose text lives in this browser
+
+  /** @param {HTMLTextAreaElement} area */
+  function makeEditor(area) {
+    const key = `bdma-lab-${area.id}`;
+    const editor = /** @type {any} */ (window).CodeMirror.fromTextArea(area, {
+      mode: "python",
+      indentUnit: 4,
+      lineNumbers: true,
+      lineWrapping: true,
+      viewportMargin: Number.POSITIVE_INFINITY,
+      screenReaderLabel: area.labels[0].textContent,
+      extraKeys: { Tab: false, "Shift-Tab": false }, // they move the focus, as everywhere
+    });
+    const withStorage = (/** @type {() => void} */ action) => {
+      try {
+        action();
+      } catch {
+        say("This browser does not let the lab keep your code, so copy it before you leave.");
+      }
+    };
+    withStorage(() => editor.setValue(localStorage.getItem(key) ?? area.defaultValue));
+    editor.on("change", () => {
+      if ([...new FormData(form).values()].includes("mine")) halt("Press Play to run your code.");
+      withStorage(() => localStorage.setItem(key, editor.getValue()));
+    });
+    editors[area.id] = editor;
+
+    lab.querySelector(`[data-restore="${area.id}"]`)?.addEventListener("click", () => {
+      editor.setValue(area.defaultValue); // Ctrl-Z in the editor brings the reader's text back
+    });
+    lab.querySelector(`[data-run="${area.id}"]`)?.addEventListener("click", () => {
+      if (area.id === "my_rule" && form.left.value !== "mine") form.right.value = "mine";
+      if (area.id === "my_landscape" && form.landscape.value !== "mine") {
+        form.landscape.value = "mine";
+        suitW();
+      }
+      settingsChanged();
+      byId("controls").scrollIntoView({ behavior: "instant" });
+      byId("play").focus({ preventScroll: true });
+      play();
+    });
+  }
+
+  lab.querySelectorAll("textarea").forEach(makeEditor);
+  form.landscape.addEventListener("input", suitW);
+  form.addEventListener("input", settingsChanged);
+  byId("play").addEventListener("click", () => (wanted.playing ? setPlaying(false) : play()));
+  byId("step").addEventListener("click", () => {
+    setPlaying(false);
+    wanted.steps += 1;
+    work();
+  });
+  byId("reset").addEventListener("click", () => {
+    halt("Press Play to start again.");
+    wanted.redraw = Boolean(python);
+    if (python) work();
+  });
+  byId("stop").addEventListener("click", () => stop("Python is stopped. Play starts it again."));
+  byId("ancestry").addEventListener("change", () => {
+    wanted.redraw = !wanted.newRace;
+    if (wanted.redraw) work();
+  });
+  byId("copy").addEventListener("click", () => {
+    getSelection()?.selectAllChildren(byId("program"));
+    navigator.clipboard?.writeText(byId("program").textContent);
+  });
+
+  /** @type {NodeListOf<HTMLAnchorElement>} */
+  const presets = document.querySelectorAll("a.preset");
+  for (const link of presets) {
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      loadPreset(link);
+    });
+  }
+  const linked = [...presets].find((link) => `#${link.closest("section")?.id}` === location.hash);
+  if (linked) addEventListener("load", () => loadPreset(linked));
+  else if (location.search) load(location.search);
+});

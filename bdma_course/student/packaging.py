@@ -1,0 +1,65 @@
+"""Packing the installed code into a wheel with no solution in it, for students and browsers."""
+
+import base64
+import csv
+import hashlib
+import io
+import zipfile
+from importlib import metadata
+
+import nbformat
+
+from bdma_course.student.release import ASSIGNMENTS, TOP
+from bdma_lib import __version__
+
+WHEEL = f"bdma_lib-{__version__}-py3-none-any.whl"
+STUDENTS_NEED = "jupyterlab", "matplotlib"  # beside the library's own needs
+BOOK = "_config.yml", "_toc.yml", "book/**/*.md", "book/static/*", "notebooks/[0-9]*.ipynb"
+
+
+def wheel(more: dict[str, bytes]) -> bytes:
+    """A wheel is a zip of the code and any `more` files, with a folder that describes them."""
+    files, about = _code() | more, f"bdma_lib-{__version__}.dist-info"
+    installed = metadata.distribution("bdma-lib")
+    tags = "Wheel-Version: 1.0\nGenerator: bdma\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+    files[f"{about}/WHEEL"], files[f"{about}/METADATA"] = tags.encode(), _description(installed)
+    for name in "entry_points.txt", "licenses/LICENSE":
+        files[f"{about}/{name}"] = (installed.read_text(name) or "").encode()
+    record, packed = io.StringIO(), io.BytesIO()
+    for name, data in files.items():
+        digest = base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")
+        csv.writer(record).writerow([name, f"sha256={digest}", len(data)])
+    files[f"{about}/RECORD"] = f"{record.getvalue()}{about}/RECORD,,\n".encode()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return packed.getvalue()
+
+
+def _code() -> dict[str, bytes]:
+    packages = [TOP / name for name in ("bdma_lib", "bdma_book", "bdma_course")]
+    found = [path for package in packages for path in sorted(package.rglob("*"))]
+    return {
+        path.relative_to(TOP).as_posix(): path.read_bytes()
+        for path in found
+        if path.suffix in (".py", ".js", ".css", ".html", ".json", ".csv", ".txt")
+        and not path.is_relative_to(TOP / "bdma_book/original")
+    }
+
+
+def book_files(assignments: dict[str, nbformat.NotebookNode]) -> dict[str, bytes]:
+    """The book's sources, with these student versions in place of its assignments."""
+    top = ASSIGNMENTS.parents[1]
+    files = {path: path.read_bytes() for pattern in BOOK for path in sorted(top.glob(pattern))}
+    for name, notebook in assignments.items():
+        files[ASSIGNMENTS / f"{name}.ipynb"] = nbformat.writes(notebook).encode()
+    return {
+        f"bdma_book/original/{p.relative_to(top).as_posix()}": data for p, data in files.items()
+    }
+
+
+def _description(installed: metadata.Distribution) -> bytes:
+    lines = ["Metadata-Version: 2.1", "Name: bdma-lib", f"Version: {__version__}"]
+    for field in "Requires-Python", "Provides-Extra", "Requires-Dist":
+        lines += [f"{field}: {value}" for value in installed.metadata.get_all(field, [])]
+    return "\n".join([*lines, *(f"Requires-Dist: {name}" for name in STUDENTS_NEED), ""]).encode()
