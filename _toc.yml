@@ -43,6 +43,7 @@ parts:
       - file: book/rerunning
       - file: book/adapting
       - file: book/teaching
+      - file: book/course_reference
       - file: book/which_method
       - file: book/core
       - file: book/api

@@ -118,6 +118,7 @@ def main(argv: list[str] | None = None) -> int:
     except ModuleNotFoundError as error:
         extra = "course" if arguments.command == "course" else "book"
         problem = f'{error}. In a copy of the repository, run: pip install ".[{extra}]"'
+        problem += ". If you installed a wheel, put its name in place of the dot."
     except (ValueError, OSError, RuntimeError) as error:
         problem = str(error)
     except KeyboardInterrupt as stop:

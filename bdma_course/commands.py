@@ -1,33 +1,37 @@
 """The subcommands of `bdma course`. Each imports nbgrader only when it runs."""
 
 import argparse
+import re
 import sys
 from pathlib import Path
 from typing import Any
 
 
 def _say(*parts: object, sep: str = "") -> None:
-    """Print, even if the terminal cannot spell a student's name."""
+    """Print, even if the terminal cannot spell a student's name. Nothing may steer the terminal."""
     encoding = sys.stdout.encoding or "utf-8"
-    text = sep.join(map(str, parts)).encode(encoding, "backslashreplace")
-    print(text.decode(encoding), flush=True)
+    text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", sep.join(map(str, parts)))
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
 def _init(arguments: argparse.Namespace) -> None:
     from bdma_course.folder import create
 
-    notebooks = create(arguments.course)
-    more = sorted(filter(Path.is_file, notebooks[0].parents[1].iterdir())) if notebooks else []
+    notebooks = create(arguments.course, arguments.book)
+    beside = set(notebooks[0].parents[1].iterdir()) if notebooks else set()
+    more = sorted(beside - {notebook.parent for notebook in notebooks})
     _say("Hand out these student versions, instructions and wheel:", *notebooks, *more, sep="\n  ")
 
 
 def _roster(arguments: argparse.Namespace) -> None:
     from bdma_course.folder import Course
     from bdma_course.intake import roster
+    from bdma_course.locking import exclusive
 
-    root = Course(arguments.course).root
-    students = roster.read([arguments.file, *arguments.more], arguments.id, arguments.encoding)
-    roster.save(root, students)
+    course, files = Course(arguments.course), [arguments.file, *arguments.more]
+    students = roster.read(files, arguments.id, arguments.encoding, arguments.name)
+    with exclusive(course):
+        roster.save(course.root, students)
     _say(
         f"The roster has {len(students)} students:",
         *(f"{s.id} {s.name}" for s in students),
@@ -114,10 +118,14 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
         command.set_defaults(action=action)
         return command
 
-    add("init", _init, "make a course folder, with all that students get", "course")
+    init = add("init", _init, "make a course folder, with all that students get", "course")
+    init.add_argument("--book", metavar="DIR_OR_URL", help="where the students read the book")
     roster = add("roster", _roster, "give the class list, in place of any earlier", "course file")
     roster.add_argument("more", type=Path, nargs="*", metavar="MORE", help="Moodle's worksheets")
     roster.add_argument("--id", metavar="COLUMN", help="the column of student ids")
+    roster.add_argument(
+        "--name", action="append", default=[], metavar="COLUMN", help="of names; may be repeated"
+    )
     roster.add_argument("--encoding", help="such as cp1252, if the file is not Unicode")
     due = add(
         "due", _due, "set a due date, such as '2026-12-10 23:59'", "course", "assignment date"
@@ -127,7 +135,9 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
     add("extend", _extend, "give one student a later date", "course", "assignment student date")
     grade = add("grade", _grade, "grade a folder, a zip or one notebook", "course submissions")
     grade.add_argument(
-        "--received", metavar="DATE", help="of one file, or of the new ones without a date"
+        "--received",
+        metavar="DATE",
+        help="of one student's work, or of the new ones without a date",
     )
     add("report", _report, "write the marks, a summary and the feedback pages", "course")
     add("check", _check, "for students: check a notebook before handing it in", "notebook")

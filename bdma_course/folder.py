@@ -15,12 +15,9 @@ from nbgrader.coursedir import CourseDirectory
 from traitlets.config import Config
 from traitlets.config.loader import PyFileConfigLoader
 
-from bdma_course.student.handout import write_handout
-from bdma_course.student.release import ASSIGNMENTS
-from bdma_lib.files import write_atomically
+from bdma_course.marking.kernel import HARMLESS_OUTPUTS, TIMEOUT
 
 FORMAT = 1
-TIMEOUT = 60
 CONFIG_FILE = "nbgrader_config.py"
 CONFIG = f"""\
 # Read by `bdma course`, and by nbgrader's own tools when they start in this folder.
@@ -56,6 +53,11 @@ def configure(c: Config, config_file: str, format: int) -> None:
         f"{ours}.marking.deadlines.Penalties",
     ]
     c.AssignLatePenalties.plugin_class = f"{ours}.marking.deadlines.PercentPerDay"
+    c.HTMLExporter.filters = {  # for Formgrader too
+        "markdown2html": f"{ours}.reports.text.markdown_as_text",
+        "clean_html": f"{ours}.reports.text.raw_as_text",
+    }
+    c.NbConvertBase.display_data_priority = list(HARMLESS_OUTPUTS[::-1])
     c.GenerateFeedback.exporter_class = f"{ours}.reports.feedback.OfflinePage"
     c.GenerateFeedback.preprocessors = [
         f"{theirs}.GetGrades",
@@ -68,7 +70,7 @@ class Course:
     """A folder that `create` has made."""
 
     def __init__(self, root: Path) -> None:
-        self.root = _usable(root)
+        self.root = usable(root)
         if not (self.root / CONFIG_FILE).is_file():
             raise ValueError(f"{root} is no course folder; make one with `bdma course init`")
         try:
@@ -119,21 +121,14 @@ def notebook_path(layout: CourseDirectory, step: str, assignment: str, student: 
     return Path(folder, f"{assignment}.ipynb")
 
 
-def create(root: Path) -> list[Path]:
+def create(root: Path, book: str | None = None) -> list[Path]:
     """Make a course, or keep the sources of an existing one, and return its student versions."""
-    root = _usable(root)
-    if not (root / CONFIG_FILE).exists():
-        if root.exists() and (root.is_file() or any(root.glob("[!.]*"))):
-            raise ValueError(f"{root} is in use; name a new or empty folder for the course")
-        for source in ASSIGNMENTS.glob("*.ipynb"):
-            write_atomically(root / "source" / source.stem / source.name, source.read_bytes())
-        write_atomically(root / CONFIG_FILE, CONFIG.encode())
-    course = Course(root)
-    write_handout(root / course.layout.release_directory)
-    return [course.release(assignment) for assignment in course.assignments]
+    from bdma_course.student.releasing import release_all  # which needs `Course`
+
+    return release_all(root, book)
 
 
-def _usable(root: Path) -> Path:
+def usable(root: Path) -> Path:
     root = root.resolve()
     if set(str(root)) & set("[*?"):
         raise ValueError(f"nbgrader cannot work in {root}: the path must not contain [, * or ?")

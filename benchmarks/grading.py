@@ -69,7 +69,7 @@ def main() -> None:
         expected = arguments.students * len(arguments.assignments)
         timed(f"report, {expected} pages", "report", course)
         with open(course / "gradebook.csv", encoding="utf-8-sig", newline="") as file:
-            rows = [row for row in csv.DictReader(file) if not row["flags"]]
+            rows = [row for row in csv.DictReader(file) if row["score"]]
     full = [r for r in rows if float(r["score"]) + float(r["unmarked"]) == float(r["max_score"])]
     if len(full) != expected:
         sys.exit(f"Only {len(full)} of {expected} submissions got all their automatic marks")

@@ -2,11 +2,13 @@
 
 import contextlib
 import io
+import os
 import tempfile
 import time
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -14,10 +16,12 @@ from typing import IO, NamedTuple
 
 from nbformat import NotebookNode
 
-from bdma_course.intake.owners import BLACKBOARD, Owner, read_paths
+from bdma_course.intake.owners import BLACKBOARD, Owner, on_platform, read_paths
 from bdma_course.marking.cells import identifiers, read_notebook
+from bdma_course.storage import uploads
 
 LARGEST = 50 * 2**20  # bytes in one file
+MOST_FILES = 100  # of one student in one download
 
 
 class File(NamedTuple):
@@ -27,16 +31,25 @@ class File(NamedTuple):
 
 @dataclass
 class Arrival:
-    """One file. Without a notebook it cannot be marked, and the flag says why."""
+    """One file, which is read when it is needed. If it cannot be marked, the flag says why."""
 
     path: str
     owner: Owner
     student: str
     changed: tuple[int, ...]
-    data: bytes = b""
+    file: File | None = None  # if it can be read
     assignment: str = ""
-    notebook: NotebookNode | None = None
+    is_usable: bool = False
     flag: str = ""
+    digest: str = uploads.digest(b"")
+
+    @property
+    def data(self) -> bytes:
+        return _read(self.file, self.path) if self.file else b""
+
+    @property
+    def notebook(self) -> NotebookNode | None:
+        return _as_notebook(self.data, self.path) if self.is_usable else None
 
 
 def collect(submissions: Path, answers: dict[str, set[str]]) -> list[Arrival]:
@@ -45,22 +58,32 @@ def collect(submissions: Path, answers: dict[str, set[str]]) -> list[Arrival]:
     Args:
         answers: The `identifiers` of each assignment's answer cells, which tell it apart.
     """
-    with _files(submissions) as files:
-        paths = sorted(filter(_is_work, files))
-        if not paths:
-            raise ValueError(f"{submissions} holds no submissions")
-        found = zip(paths, read_paths(paths, list(answers), submissions.stem))
-        arrivals = [Arrival(path, owner, owner.id(), files[path].changed) for path, owner in found]
-        for arrival in arrivals:
-            stamp = files.get(str(PurePosixPath(arrival.path).with_name("timestamp.txt")))
+    files = _files(submissions)
+    if not (paths := sorted(filter(_is_work, files))):
+        raise ValueError(f"{submissions} holds no submissions")
+    owners = read_paths(paths, list(answers), submissions.stem)
+    counts, arrivals = Counter(owner.id(numbered=True) for owner in owners), []
+    for path, owner in zip(paths, owners):
+        arrival = Arrival(path, owner, owner.id(), files[path].changed)
+        if (count := counts[owner.id(numbered=True)]) > MOST_FILES:
+            arrival.flag = (
+                f"{path} is one of {count:,} files, and the limit for a student is {MOST_FILES}; "
+                "none was kept or marked, so grade the notebook by itself"
+            )
+            counts[owner.id(numbered=True)] = 0
+        elif not count:  # the one flag stands for them all
+            continue
+        else:
+            stamp = files.get(str(PurePosixPath(path).with_name("timestamp.txt")))
             try:
-                if stamp and not arrival.owner.platform:  # from nbgrader's exchange, not a student
+                if stamp and not owner.platform:  # from nbgrader's exchange, not from a student
                     text = _read(stamp, "timestamp.txt").decode("utf-8-sig", "replace")
-                    arrival.owner = arrival.owner.dated(text.strip()[:60])
-                _recognize(arrival, files[arrival.path], answers)
+                    arrival.owner = owner.dated(text.strip()[:60])
+                _recognize(arrival, files[path], answers)
             except ValueError as error:
                 arrival.flag = str(error)
-    batch = {arrival.assignment for arrival in arrivals if arrival.notebook}
+        arrivals.append(arrival)
+    batch = {arrival.assignment for arrival in arrivals if arrival.is_usable}
     if len(batch) == 1:  # then a file that does not say was meant for the same assignment
         for arrival in arrivals:
             arrival.assignment = arrival.assignment or min(batch)
@@ -70,10 +93,9 @@ def collect(submissions: Path, answers: dict[str, set[str]]) -> list[Arrival]:
 def _recognize(arrival: Arrival, file: File, answers: dict[str, set[str]]) -> None:
     named = next((a for a in answers if a.lower() in arrival.path.lower()), "")
     arrival.assignment = named
-    arrival.data = _read(file, arrival.path)
-    with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "file").write_bytes(arrival.data)
-        notebook = read_notebook(Path(scratch, "file"), arrival.path)
+    data = _read(file, arrival.path)
+    arrival.file, arrival.digest = file, uploads.digest(data)
+    notebook = _as_notebook(data, arrival.path)
     names = {sign for cell in notebook.cells for sign in identifiers(cell)}
     likeliest = max(answers, key=lambda a: (len(answers[a] & names), a == named))
     if answers[likeliest] & names:
@@ -84,10 +106,16 @@ def _recognize(arrival: Arrival, file: File, answers: dict[str, set[str]]) -> No
         raise ValueError(
             f"{arrival.path} does not say whose it is; name it like s01_{arrival.assignment}.ipynb"
         )
-    arrival.notebook = notebook
+    arrival.is_usable = True
     name = Path(arrival.path).name.lower()
     if arrival.assignment.lower() not in name or not name.endswith(".ipynb"):
         arrival.flag = f"{arrival.path} was renamed; it was marked as {arrival.assignment}"
+
+
+def _as_notebook(data: bytes, label: str) -> NotebookNode:
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "file").write_bytes(data)
+        return read_notebook(Path(scratch, "file"), label)
 
 
 def _read(file: File, label: str) -> bytes:
@@ -101,8 +129,7 @@ def _read(file: File, label: str) -> bytes:
     return data
 
 
-@contextlib.contextmanager
-def _files(submissions: Path) -> Iterator[dict[str, File]]:
+def _files(submissions: Path) -> dict[str, File]:
     """Nothing is unpacked under its own name, so no name in a zip can lead outside the course."""
     if not submissions.exists():
         raise ValueError(f"{submissions} does not exist")
@@ -111,19 +138,20 @@ def _files(submissions: Path) -> Iterator[dict[str, File]]:
             archive = zipfile.ZipFile(submissions)
         except zipfile.BadZipFile:
             raise ValueError(f"{submissions} is not a whole zip file; download it again") from None
-        with archive:
-            yield {
-                _member_path(m): File(partial(_open_member, archive, m), m.date_time)
-                for m in archive.infolist()
-            }
-    else:
-        root = submissions if submissions.is_dir() else submissions.parent
-        found = filter(Path.is_file, root.rglob("*")) if submissions.is_dir() else [submissions]
-        paths = {_printable(p.relative_to(root).as_posix()): p for p in found}
-        yield {
-            name: File(partial(io.FileIO, path), tuple(time.localtime(path.stat().st_mtime)))
-            for name, path in paths.items()
+        return {  # which keep the archive open for as long as they live
+            _member_path(m): File(partial(_open_member, archive, m), m.date_time)
+            for m in archive.infolist()
         }
+    submissions = Path(os.path.abspath(submissions))
+    root = submissions if submissions.is_dir() else submissions.parent
+    found = filter(Path.is_file, root.rglob("*")) if submissions.is_dir() else [submissions]
+    if (owner := on_platform(root.name)) and owner.platform in ("moodle", "brightspace"):
+        root = root.parent  # it is one student's folder, whose name says whose
+    paths = {_printable(p.relative_to(root).as_posix()): p for p in found}
+    return {
+        name: File(partial(io.FileIO, path), tuple(time.localtime(path.stat().st_mtime)))
+        for name, path in paths.items()
+    }
 
 
 def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:

@@ -6,12 +6,18 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 # A file's name cannot hold a colon: 2026-12-09-09-15-00, Dec 9, 2026 915 AM, 9 December 2026 21_15.
-MOMENT = re.compile(
+DAY = (
     r"(?<!\d)(?P<day>\d{4}-\d\d-\d\d|(?:[^\W\d_]{3,}\.? \d\d?,?|\d\d? [^\W\d_]{3,}\.?) 20\d\d"
     r"|\d\d?[.-]\d\d?[.-]20\d\d)"
-    r"(?:,?[ T_-](?P<hour>\d\d|(?<= )\d)[-:_.]?(?P<minute>\d\d)(?:[-:_.]?(?P<second>\d\d))?"
-    r"(?:\.\d+)?(?:\s?(?P<half>(?i:[AP]M))(?![A-Za-z]))?(?:Z(?![A-Za-z])| ?UTC)?)?(?!\d)"
 )
+TIME = (
+    r",?[ T_-](?P<hour>\d\d|(?<= )\d)[-:_.]?(?P<minute>\d\d)(?:[-:_.]?(?P<second>\d\d))?"
+    r"(?:\.\d+)?(?:[\s_]?(?P<half>(?i:[AP]\.M\b\.?|[AP]\.M(?=_)|[AP]M))(?![A-Za-z]))?"
+)
+OFFSET = r"(?:[ _]?(?:UTC|GMT))?[ _]?(?P<offset>[+-](?:0\d|1[0-4])(?:[:_]?(?:00|30|45))?)"
+ZONE = r"[ _]?(?P<zone>Z|UTC|GMT|[A-Z]{1,2}[SD]T|[CEW]ET)(?![A-Za-z])"
+MOMENT = re.compile(rf"{DAY}(?:{TIME}(?:{OFFSET}|{ZONE})?)?(?!\d)")  # somewhere in a path
+WHOLE = re.compile(rf"(?:[A-Za-z]+day, )?{MOMENT.pattern}(?: ?(?P<other_zone>[A-Z]{{1,5}}))?")
 DAYS = "%Y-%m-%d", "%b %d %Y", "%B %d %Y", "%d %b %Y", "%d %B %Y"
 OFFSETS = {"UTC": "+00", "GMT": "+00"}  # other names, such as IST or CST, mean several things
 
@@ -22,13 +28,12 @@ def read(text: str) -> str:
     >>> read("Dec 9, 2026 915 PM"), read("2026-12-09 21:15:00.5 EST"), read("9.12.2026")
     ('2026-12-09 21:15:00', '2026-12-09 21:15:00 EST', '')
     """
-    parts = re.fullmatch(MOMENT.pattern + r" ?(?P<zone>[A-Z]{1,5}|[+-][01]\d(:?[0-5]\d)?)?", text)
-    if not parts:
+    if not (parts := WHOLE.fullmatch(text)):
         return ""
-    day, hour, minute, second, half = (part or "" for part in parts.groups()[:5])
-    day = re.sub("[.,]", "", day)
+    day, hour, minute, second, half, *zones = (part or "" for part in parts.groups())
+    day, half = re.sub("[.,]", "", day), half.replace(".", "")
     clock = "%I %M %S%p" if half else "%H %M %S"
-    zone = "UTC" if text.endswith(("Z", "UTC")) else parts["zone"] or ""
+    zone = re.sub("^Z$", "UTC", "".join(zones).replace("_", ":"))
     for form in DAYS:
         with contextlib.suppress(ValueError):
             written = f"{day} {hour or 0} {minute or 0} {second or 0}{half}"

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from pathlib import Path
 
 from bdma_course.folder import Course
@@ -16,15 +17,17 @@ from bdma_course.storage.uploads import Upload
 def identify(course: Course, arrivals: list[Arrival]) -> None:
     """Give each file its student's id: one id for one student, and never one for two."""
     known, students = _on_record(course), roster.load(course.root)
-    everyone = [(e.assignment, e.owner) for e in known] + [
-        (e.assignment, e.owner) for e in arrivals
-    ]
-    shared = {x.name for a, x in everyone for b, y in everyone if a == b and x.is_namesake(y)}
+    everyone = [(e.assignment, e.owner) for group in (known, arrivals) for e in group]  # type: ignore[attr-defined]
+    on_moodle = {(a, o.name, o.token) for a, o in everyone if o.platform == "moodle"}
+    shared = {name for (_, name), n in Counter(key[:2] for key in on_moodle).items() if n > 1}
+    ids: dict[tuple[str, Owner], str] = {}
     for arrival in (arrival for arrival in arrivals if arrival.owner.name):
         if arrival.owner.head:
             arrival.owner = _with_username(arrival.owner, everyone, students)
-        arrival.student = _id_for(course, arrival, known, students, arrival.owner.name in shared)
-        known.append(Upload(arrival.student, arrival.assignment, arrival.owner, "", "", False))
+        if (key := (arrival.assignment, arrival.owner)) not in ids:
+            ids[key] = _id_for(course, arrival, known, students, arrival.owner.name in shared)
+            known.append(Upload(ids[key], *key, "", "", False))
+        arrival.student = ids[key]
 
 
 def _with_username(
@@ -84,7 +87,7 @@ def _is_same(owner: Owner, upload: Upload) -> bool:
 def is_filed(path: Path, arrival: Arrival) -> bool:
     """Does the submitted notebook have the same cells as this one?"""
     before = json.loads(path.read_bytes())["cells"] if path.exists() else []
-    cells = arrival.notebook.cells if arrival.notebook else [None]
+    cells = notebook.cells if (notebook := arrival.notebook) else [None]
     return ["".join(cell["source"]) for cell in before] == [c and c.source for c in cells]
 
 
@@ -105,7 +108,7 @@ def filed_as(course: Course, name: str, assignment: str) -> str:
     if not (is_listed or any(_is_same(Owner(name), each) for each in known)):
         raise ValueError(f"{name!r} is not the id of one student on the roster or in the gradebook")
     return _id_for(
-        course, Arrival("", Owner(name), "", (), b"", assignment), known, students, False
+        course, Arrival("", Owner(name), "", (), None, assignment), known, students, False
     )
 
 

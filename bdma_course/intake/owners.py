@@ -66,7 +66,7 @@ def _wrapped(split: list[tuple[str, ...]], assignments: Sequence[str], container
     if (
         len({parts[0] for parts in split}) != 1
         or min(map(len, split)) < 2
-        or _on_platform(split[0][0])
+        or on_platform(split[0][0])
     ):
         return False
     notebooks = [parts[1:] for parts in split if parts[-1].endswith(".ipynb")]
@@ -74,7 +74,7 @@ def _wrapped(split: list[tuple[str, ...]], assignments: Sequence[str], container
     return split[0][0] in (container, *assignments) or len(inside - {""}) > 1
 
 
-def _on_platform(part: str) -> Owner | None:
+def on_platform(part: str) -> Owner | None:
     for platform, pattern in PLATFORMS:
         if match := re.match(pattern, part):
             said = {key: text or "" for key, text in match.groupdict().items()}
@@ -85,7 +85,7 @@ def _on_platform(part: str) -> Owner | None:
 
 
 def _owner(parts: tuple[str, ...], assignments: Sequence[str]) -> Owner:
-    if owner := next(filter(None, map(_on_platform, parts)), None):
+    if owner := next(filter(None, map(on_platform, parts)), None):
         return owner
     found = dates.MOMENT.search("/".join(parts))
     date = found[0] if found else ""

@@ -18,11 +18,14 @@ FILE = "roster.json"
 IDS = [
     *("id", "studentid", "idnumber", "studentnumber", "studentno", "orgdefinedid", "userid"),
     *("matriculationnumber", "username", "login", "netid", "sisuserid", "sisloginid"),
-    *("emailaddress", "email"),
+    *("emailaddress", "email", "matrikelnummer", "idnummer", "anmeldename", "emailadresse"),
 ]
-GIVEN, FAMILY = ["firstname", "givenname", "forename"], ["lastname", "surname", "familyname"]
-FULL = ["fullname", "name", "studentname", "student"]
-NO_STUDENTS = {"pointspossible", "studenttest", "total", "totals", "sum", "mean", "average"}
+GIVEN = ["firstname", "givenname", "forename", "vorname", "prenom"]
+FAMILY = ["lastname", "surname", "familyname", "nachname", "familienname", "nomdefamille"]
+FULL = ["fullname", "name", "studentname", "student", "vollstandigername", "nom"]
+SUMMARIES = {"pointspossible", "total", "totals", "sum", "mean", "average"}  # if a row has no id
+TEST_STUDENT = {"studenttest", "teststudent"}  # whom Canvas adds to every course
+SUBMITTED = ["lastmodifiedsubmission", "zuletztgeandertabgabe"]  # on Moodle's worksheet
 
 
 class Student(NamedTuple):
@@ -30,6 +33,8 @@ class Student(NamedTuple):
     name: str
     aliases: list[str]  # all that stands for this student, other than the name
     columns: dict[str, str]  # the cells by which the platform knows the student, for an import
+    worksheets: dict[str, dict[str, str]] = {}  # by Moodle's number: a date, and how late it was
+    other_headings: list[str] = []  # of the export, among which are those of its grade items
 
 
 def letters_and_digits(text: str) -> str:
@@ -46,11 +51,22 @@ def save(root: Path, students: list[Student]) -> None:
     records.save(root / FILE, "students", [student._asdict() for student in students])
 
 
-def read(paths: Sequence[Path], key: str | None, encoding: str | None) -> list[Student]:
+def on_worksheet(root: Path, owner: Owner) -> dict[str, str]:
+    """The `date` that Moodle's worksheet has for this upload, and how `late` it calls it."""
+    students = load(root) if owner.platform == "moodle" else []
+    return next((s.worksheets[owner.token] for s in students if owner.token in s.worksheets), {})
+
+
+def read(
+    paths: Sequence[Path], key: str | None, encoding: str | None, names: Sequence[str] = ()
+) -> list[Student]:
     """The first file is the class. Each further one tells more about students who are in it."""
-    students = _read_one(paths[0], key, encoding)
+    students = _read_one(paths[0], key, encoding, names)
+    if not any(student.name for student in students):
+        advice = "If files are named after their students, give each such column with --name."
+        print(f"{paths[0]} has no column of names that we know. {advice}", file=sys.stderr)
     for path in paths[1:]:
-        for more in _read_one(path, None, encoding):
+        for more in _read_one(path, None, encoding, ()):
             same = [each for each in students if set(each.aliases) & set(more.aliases)]
             if len(same) != 1:
                 raise ValueError(
@@ -58,10 +74,13 @@ def read(paths: Sequence[Path], key: str | None, encoding: str | None) -> list[S
                     f"{paths[0]}, and must do so with exactly one"
                 )
             same[0].aliases.extend(sorted(set(more.aliases) - set(same[0].aliases)))
+            same[0].worksheets.update(more.worksheets)
     return students
 
 
-def _read_one(path: Path, key: str | None, encoding: str | None) -> list[Student]:
+def _read_one(
+    path: Path, key: str | None, encoding: str | None, names: Sequence[str]
+) -> list[Student]:
     keys = [letters_and_digits(key)] if key else IDS
     wanted = (
         f"the column {key!r}" if key else "a column such as ID, Username or Email (or use --id)"
@@ -73,7 +92,9 @@ def _read_one(path: Path, key: str | None, encoding: str | None) -> list[Student
     except LookupError as error:
         raise ValueError(str(error)) from None
     headings = {letters_and_digits(heading): heading.strip() for heading in header}
-    rows = {}
+    if unknown := [name for name in names if letters_and_digits(name) not in headings]:
+        raise ValueError(f"{path} has no column {unknown[0]!r}; it has {header[:30]}")
+    names, rows = [letters_and_digits(name) for name in names], {}
     for line, cells in lines:
         if "".join(cells[len(header) :]).strip():
             raise ValueError(
@@ -84,12 +105,13 @@ def _read_one(path: Path, key: str | None, encoding: str | None) -> list[Student
         )
         for column in {*keys, *IDS} & set(row):  # a spreadsheet may have made numbers of the ids
             row[column] = re.sub(r"^(\d+)[.,]00?$", r"\1", row[column])
-        if letters_and_digits(cells[0]) not in NO_STUDENTS and cells != header:
+        if cells == header:  # as where two lists were pasted together
+            continue
+        if reason := _why_no_student(row, keys, names):
+            first = next(filter(None, map(str.strip, cells)))
+            print(f"Skipped {path}, line {line}: {first!r} {reason}", file=sys.stderr)
+        else:
             rows[line] = row
-    naming = [*keys, *FULL, *FAMILY]
-    rows = {
-        n: row for n, row in rows.items() if any(letters_and_digits(row.get(c, "")) for c in naming)
-    }
     if not rows:
         raise ValueError(f"{path} has a header but no students below it")
     faults = {column: _fault(rows, column) for column in keys if column in headings}
@@ -99,7 +121,29 @@ def _read_one(path: Path, key: str | None, encoding: str | None) -> list[Student
     while _ends_in_a_note(list(rows.values()), column):
         line, row = rows.popitem()
         print(f"Skipped {path}, line {line}: {row[column]!r} looks like a note", file=sys.stderr)
-    return [_student(row, column, headings) for row in rows.values()]
+    return [_student(row, column, headings, names) for row in rows.values()]
+
+
+def _why_no_student(row: dict[str, str], keys: list[str], names: Sequence[str]) -> str:
+    """A row with an id is a student. One with only a name is a fault, which is found later."""
+    ids = {letters_and_digits(row.get(column, "")) for column in keys} - {""}
+    name, first = letters_and_digits(_name(row, names)), letters_and_digits([*row.values()][0])
+    if name in TEST_STUDENT:
+        return "is the platform's test student"
+    if first in SUMMARIES and (not ids or (ids == {first} and not name)):
+        return "is a summary"
+    return "" if ids or name else "has neither an id nor a name"
+
+
+def _name(row: dict[str, str], columns: Sequence[str]) -> str:
+    given, family, full = (
+        next(filter(None, map(row.get, kind)), "") for kind in (GIVEN, FAMILY, FULL)
+    )
+    if columns:
+        return " ".join(filter(None, map(row.get, columns)))
+    if given and (family or given not in full):  # beside a given name, "Name" is the family's
+        return f"{given} {family or full}".strip()
+    return full or family
 
 
 def _ends_in_a_note(rows: list[dict[str, str]], key: str) -> bool:
@@ -122,17 +166,29 @@ def _fault(rows: dict[int, dict[str, str]], column: str) -> str | None:
     return None
 
 
-def _student(row: dict[str, str], key: str, headings: dict[str, str]) -> Student:
-    given, family, full = (
-        next(filter(None, map(row.get, columns)), "") for columns in (GIVEN, FAMILY, FULL)
-    )
+def _student(
+    row: dict[str, str], key: str, headings: dict[str, str], names: Sequence[str]
+) -> Student:
     aliases = {plain(row.get(column, "")).lstrip("#") for column in [key, *IDS, "identifier"]}
     if "sisloginid" in row and "id" in row:  # Canvas' export, whose ids are in its files' names
         aliases.add(f"canvas {row['id']}")
-    known = [key, *IDS, *GIVEN, *FAMILY, *FULL, "section"]
+    known = [key, *names, *IDS, *GIVEN, *FAMILY, *FULL, "section"]
     columns = {heading: row[column] for column, heading in headings.items() if column in known}
-    name = f"{given} {family}" if given and family else full or given or family
-    return Student(row[key].lstrip("#"), name, sorted(aliases - {""}), columns)
+    others = [heading for heading in headings.values() if heading not in columns]
+    identity = row[key].lstrip("#"), _name(row, names), sorted(aliases - {""})
+    return Student(*identity, columns, _worksheet(row), others)
+
+
+def _worksheet(row: dict[str, str]) -> dict[str, dict[str, str]]:
+    """Moodle writes "Participant 4411", and "Submitted for grading - 1 day 9 hours late"."""
+    number = re.fullmatch(r"\D+(\d+)", row.get("identifier") or row.get("id", ""))
+    date = next(filter(None, map(row.get, SUBMITTED)), "").strip("- ")
+    late = re.search(r"\d[^-]* (late|zu spät)\b", row.get("status", ""))
+    return (
+        {number[1]: {"date": date, "late": late[0] if late else ""}}
+        if number and (date or late)
+        else {}
+    )
 
 
 def matches(roster: list[Student], owner: Owner) -> list[Student]:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode, v4
-from nbgrader.utils import is_grade, is_locked, is_solution
 
 from bdma_course.storage import flags
 from bdma_lib.files import read_text
@@ -16,6 +15,20 @@ from bdma_lib.files import read_text
 NEW_CELL = {"code": v4.new_code_cell, "markdown": v4.new_markdown_cell, "raw": v4.new_raw_cell}
 BLANK = "YOUR ANSWER HERE"
 STRIPPED = "an editor has stripped the cells' metadata; they are told apart by what they hold"
+
+
+# A cell's roles, as nbgrader reads them. Students check their work without having nbgrader.
+def is_grade(cell: NotebookNode) -> bool:
+    return bool(cell.metadata.get("nbgrader", {}).get("grade"))
+
+
+def is_solution(cell: NotebookNode) -> bool:
+    return bool(cell.metadata.get("nbgrader", {}).get("solution"))
+
+
+def is_locked(cell: NotebookNode) -> bool:
+    is_marked_so = cell.metadata.get("nbgrader", {}).get("locked")
+    return not is_solution(cell) and bool(is_grade(cell) or is_marked_so)
 
 
 def read_notebook(path: Path, label: str) -> NotebookNode:

@@ -16,3 +16,6 @@ def _mark(starts: bool) -> None:
 
 def load_ipython_extension(_: Any) -> None:
     fast.listeners.append(_mark)
+    # Compiling is free here. Or else the first student would run plain code, and the next not.
+    fast.COMPILING.clear()
+    fast.COMPILING.default_factory = int

@@ -15,13 +15,16 @@ from nbgrader.plugins import LateSubmissionPlugin
 from nbgrader.preprocessors import AssignLatePenalties
 
 from bdma_course.folder import Course, notebook_path
-from bdma_course.intake import dates
+from bdma_course.intake import dates, roster
 from bdma_course.intake.owners import Owner
-from bdma_course.storage import records, uploads
+from bdma_course.locking import exclusive
+from bdma_course.marking import clock
+from bdma_course.marking.clock import time_zone
+from bdma_course.storage import flags, records, uploads
 from bdma_lib import checks
 from bdma_lib.files import read_text
 
-FILE, ZONE_FILE = "penalties.json", "timezone.json"
+FILE = "penalties.json"
 
 
 def moment(text: str) -> datetime:
@@ -41,11 +44,6 @@ def _penalties(root: Path) -> dict[str, float]:
     return records.load(root / FILE, "percent_a_day", "delete it and set the due dates again") or {}
 
 
-def time_zone(root: Path) -> ZoneInfo | None:
-    name = records.load(root / ZONE_FILE, "name", "delete it and give --timezone again")
-    return ZoneInfo(name) if name else None
-
-
 def set_due(
     course: Course, assignment: str, due: datetime, penalty: float | None, zone: str | None = None
 ) -> float:
@@ -53,33 +51,35 @@ def set_due(
     checks.choice("assignment", assignment, course.assignments)
     if zone is not None and zone not in available_timezones():
         raise ValueError(f"--timezone must be a name such as America/New_York, got {zone!r}")
-    penalties = _penalties(course.root)
     if penalty is not None:
-        penalties[assignment] = checks.number("the penalty, in percent,", penalty, 0, 100)
-    with course.gradebook() as gradebook:
-        found = gradebook.find_assignment(assignment)
-        for work in (work for work in found.submissions if work.extension and found.duedate):
-            work.extension = max(work.duedate - due, timedelta()) or None  # it keeps its own date
-        gradebook.update_or_create_assignment(assignment, duedate=due)
-    records.save(course.root / FILE, "percent_a_day", penalties)
-    if zone:
-        records.save(course.root / ZONE_FILE, "name", zone)
+        penalty = checks.number("the penalty, in percent,", penalty, 0, 100)
+    with exclusive(course), course.gradebook() as gradebook:
+        penalties = _penalties(course.root) | ({} if penalty is None else {assignment: penalty})
+        clock.set_dates(course.root, gradebook, {assignment: due}, zone and ZoneInfo(zone))
+        records.save(course.root / FILE, "percent_a_day", penalties)
     return penalties.get(assignment, 0)
 
 
 def extend(course: Course, assignment: str, student: str, until: datetime) -> None:
     checks.choice("assignment", assignment, course.assignments)
-    with course.gradebook() as gradebook:
-        due = gradebook.find_assignment(assignment).duedate
+    with exclusive(course), course.gradebook() as gradebook:
+        due, until = gradebook.find_assignment(assignment).duedate, clock.stored(course.root, until)
         if due is None or until < due:
-            raise ValueError(
-                f"an extension must end after the due date, which is {due or 'not set'}"
-            )
+            date = clock.shown(course.root, due) if due else "not set"
+            raise ValueError(f"an extension must end after the due date, which is {date}")
         gradebook.update_or_create_student(student)
         with warnings.catch_warnings(action="ignore"):  # SQLAlchemy's, to nbgrader's authors
             work = gradebook.update_or_create_submission(assignment, student)
         work.extension = (until - due) or None
         gradebook.db.commit()
+
+
+def _days_late(root: Path, work: SubmittedAssignment, more_time: timedelta = timedelta()) -> int:
+    """Days are counted on the course's clock, so one may have 23 or 25 hours."""
+    if work.timestamp is None or work.timestamp <= work.duedate + more_time:
+        return 0
+    late = clock.shown(root, work.timestamp) - clock.shown(root, work.duedate) - more_time
+    return max(math.ceil(late / timedelta(days=1)), 1)
 
 
 class PercentPerDay(LateSubmissionPlugin):
@@ -88,22 +88,23 @@ class PercentPerDay(LateSubmissionPlugin):
     def late_submission_penalty(
         self, student_id: str, score: float, seconds: float
     ) -> float | None:
-        step, root = self.parent, Path(CourseDirectory(config=self.config).root)
-        percent = _penalties(root).get(step.assignment_id)  # type: ignore[union-attr]
-        if percent is None:
+        step: Any = self.parent
+        root = Path(CourseDirectory(config=self.config).root)
+        if (percent := _penalties(root).get(step.assignment_id)) is None:
             return super().late_submission_penalty(student_id, score, seconds)
-        most = step.gradebook.find_assignment(step.assignment_id).max_score  # type: ignore[union-attr]
-        return most * percent / 100 * math.ceil(seconds / 86_400)
+        work = step.gradebook.find_submission(step.assignment_id, student_id)
+        return work.assignment.max_score * percent / 100 * _days_late(root, work)
 
 
 class Penalties(AssignLatePenalties):
-    """Date the work by the course's clock first. nbgrader has dated it in UTC."""
+    """Date the work first. nbgrader has taken a date without a time zone for one in UTC."""
 
     def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
         layout, ids = CourseDirectory(config=self.config), resources["nbgrader"]
         with Gradebook(ids["db_url"]) as gradebook:
             work = gradebook.find_submission(ids["assignment"], ids["student"])
-            work.timestamp, _ = _received(layout, work)
+            came, _ = _received(layout, work)
+            work.timestamp = came and clock.stored(Path(layout.root), came)
             gradebook.db.commit()
         return super().preprocess(nb, resources)
 
@@ -122,17 +123,23 @@ def submission(gradebook: Gradebook, student: str, assignment: str) -> Submitted
         return None
 
 
+def _owner(root: Path, work: SubmittedAssignment) -> Owner:
+    upload = uploads.counting(uploads.of(root, work.student_id, work.name))
+    return upload.owner if upload else Owner("")
+
+
 def _received(layout: CourseDirectory, work: SubmittedAssignment) -> tuple[datetime | None, str]:
-    """When the work counts as having come, and any doubt about that."""
-    root, due = Path(layout.root), work.assignment.duedate
+    """When the work counts as having come, on the course's clock, and any doubt about that."""
+    root = Path(layout.root)
+    due = work.assignment.duedate and clock.shown(root, work.assignment.duedate)
     stamp = notebook_path(layout, "submitted", work.name, work.student_id).parent / "timestamp.txt"
     text = read_text(stamp).strip() if stamp.exists() else ""
-    upload = uploads.counting(uploads.of(root, work.student_id, work.name))
-    owner = upload.owner if upload else Owner("")
+    owner = _owner(root, work)
+    text = text or roster.on_worksheet(root, owner).get("date", "")
     when, unread = dates.read(text), text or owner.unread
     if when and (came := dates.on_clock(when, time_zone(root))):
         is_day = came.time() == time.min and came.date() >= (due or datetime.max).date()
-        if is_day and work.duedate.time() < time(23, 59):
+        if is_day and clock.shown(root, work.duedate).time() < time(23, 59):
             return came, f"{came.date()} has no time of day and counts from its start"
         if due and owner.unread:  # the date is an earlier file's, or an earlier release's guess
             return came, f"{owner.unread!r} cannot be read and counts as {came}; see --received"
@@ -154,11 +161,17 @@ def _received(layout: CourseDirectory, work: SubmittedAssignment) -> tuple[datet
 def lateness(layout: CourseDirectory, work: SubmittedAssignment) -> list[str]:
     """The flags for a doubtful date, and for late work, with the mark before and after."""
     _, doubt = _received(layout, work)
-    found = [doubt] if doubt else []
+    root, found = Path(layout.root), [doubt] if doubt else []
     if work.total_seconds_late:
         penalty = min(work.late_submission_penalty, work.score)
+        came, due = (clock.shown(root, date) for date in (work.timestamp, work.duedate))
         found.append(
-            f"late: it counts as of {work.timestamp} and was due on {work.duedate}; "
+            f"late: it counts as of {came} and was due on {due}; "
             f"{work.score:g} before the penalty, {work.score - penalty:g} after"
         )
+    elif not work.extension and (late := roster.on_worksheet(root, _owner(root, work)).get("late")):
+        found.append(f"Moodle calls it {late}, but it counts as on time; see `due` and --received")
+    question, shifts = clock.doubt(root, work.assignment)
+    if any(_days_late(root, work, shift) != _days_late(root, work) for shift in shifts):
+        found.append(f"{flags.UNSETTLED} {question}")
     return found

@@ -13,24 +13,38 @@ from pathlib import Path
 from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbconvert.preprocessors import ExecutePreprocessor
 from nbformat import NotebookNode, v4
-from nbgrader.preprocessors import Execute
-from nbgrader.utils import is_grade, is_locked
 
 from bdma_course.marking import compile_log, given_cells
-from bdma_course.marking.cells import describe
+from bdma_course.marking.cells import describe, is_grade, is_locked
 from bdma_course.storage import flags
 
+TIMEOUT = 60  # seconds that one cell may run, unless a course says otherwise
+HARMLESS_OUTPUTS = "text/plain", "text/latex", "text/markdown", "image/png", "image/jpeg"
 
-class ExecutePastFailures(Execute):
+
+class ExecutePastFailures(ExecutePreprocessor):
     """If a cell hangs or kills the kernel, fail it and run the notebook again without it.
 
     A new kernel also ends a loop that ignores interrupts. The teacher's cells run through
     `given_cells`, and one fails unless the kernel's reply says that it ran to its end.
     """
 
-    def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings | {"enabled": True, "kernel_manager_class": AsyncKernelManager})
+        self.allow_errors = self.raise_on_iopub_timeout = True
+
+    @classmethod
+    def section_names(cls) -> list[str]:
+        """It takes the settings of the step that it replaces, such as `c.Execute.timeout`."""
+        return [*super().section_names(), "Execute"]
+
+    def preprocess(
+        self, nb: NotebookNode, resources: Any = None, km: Any = None
+    ) -> tuple[Any, Any]:
         self.interrupt_on_timeout, self.shutdown_kernel = False, "immediate"
         self.record_timing, self.iopub_timeout = False, self.timeout or 60
         self.extra_arguments = [f"--ext={module.__name__}" for module in (compile_log, given_cells)]
@@ -40,10 +54,14 @@ class ExecutePastFailures(Execute):
         self.called = sorted(set(calls) & set(vars(builtins)))
         self.fatal: dict[int, str] = {}
         self.seconds: dict[int, float] = {}  # of the cells that compiled nothing
+        may_repeat = True
         while True:
-            self.current = -1
+            self.current, self.had_more_time = -1, False
             try:
                 done, resources = super().preprocess(copy.deepcopy(nb), resources)
+                if self.had_more_time and may_repeat:  # now on the same terms as everybody else
+                    may_repeat = False
+                    continue
                 for flag in _crashes(done.cells):
                     flags.add_to(done, flag)
                 return done, resources
@@ -71,6 +89,8 @@ class ExecutePastFailures(Execute):
         for output in cell.get("outputs", []):
             if output.output_type == "stream":
                 output.name = "stdout"  # nbgrader would give 0 for a warning or a progress bar
+            for kind in set(output.get("data", [])) - set(HARMLESS_OUTPUTS):
+                del output.data[kind]  # it would run in the teacher's browser
         return cell, resources
 
     def _run_given(self, cell: NotebookNode, resources: Any, index: int) -> None:
@@ -96,12 +116,16 @@ class ExecutePastFailures(Execute):
         before, self.compiled = self.compiled, self.compile_log.read_text()
         under_way = before.count(compile_log.START) > before.count(compile_log.END)
         if under_way or self.compiled != before:
+            self.had_more_time = True
             return None
         return await super()._async_handle_timeout(timeout, cell)
 
     def on_cell_executed(self, **event: Any) -> None:
-        super().on_cell_executed(**event)
-        payload = event["execute_reply"]["content"].get("payload", [])
+        reply, outputs = event["execute_reply"]["content"], event["cell"].outputs
+        if reply["status"] == "error" and not any(o.output_type == "error" for o in outputs):
+            words = {"ename": reply["ename"], "evalue": reply["evalue"]}  # the cell has hidden them
+            outputs.append(v4.new_output("error", **words, traceback=[reply["ename"]]))
+        payload = reply.get("payload", [])
         self.endings = [item for item in payload if item.get("source") == given_cells.__name__]
         if any(item.get("source") == "ask_exit" for item in payload):
             raise DeadKernelError("exit() was called")  # or the next cell would take the blame

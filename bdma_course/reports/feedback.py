@@ -18,8 +18,12 @@ from bdma_course.checks import FAILED, PASSED, TRIED
 from bdma_course.marking.cells import name_of, question_of
 from bdma_course.marking.marks import Marks, by_cell, marks_of
 from bdma_course.marking.restore import TEACHER_ONLY
+from bdma_course.reports.text import sanitized
+from bdma_course.storage.flags import for_student
 
-STYLE = "pre { white-space: pre-wrap !important; } .anchor-link { display: none; }"
+HEAD = """<style>pre { white-space: pre-wrap !important; }</style>
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">"""
 MATH = re.compile(
     r"(\$\$.+?\$\$|\$[^$]+\$|\\\(.+?\\\)|\\\[.+?\\\]|\\begin\{[a-z]+\*?\}.+\\end\{[a-z]+\*?\})",
     re.S,
@@ -44,7 +48,9 @@ class ForStudent(NbGraderPreprocessor):
                 mark = "not marked yet" if score is None else f"{score:g} of {points:g}"
                 line = html.escape(f"{question[0].upper()}{question[1:]}: {mark}")
                 links.append(f'<li><a href="#mark-{len(nb.cells)}">{line}</a></li>')
-                nb.cells.append(v4.new_markdown_cell(f'<b id="mark-{len(nb.cells)}">{line}</b>'))
+                bold, given = f'<b id="mark-{len(nb.cells)}">{line}</b>', {"locked": True}
+                nb.cells.append(v4.new_markdown_cell(bold))
+                nb.cells[-1].metadata.nbgrader = given  # so that its HTML is not shown as text
             if "nbgrader" in cell.metadata:
                 cell.metadata.nbgrader.grade = False  # or nbgrader labels it in its own words
         resources["heading"] = heading(marks, links)
@@ -76,7 +82,10 @@ class OfflinePage(HTMLExporter):
                     words.replace_with(*(_typeset(p) if i % 2 else p for i, p in pieces))
         for script in page.select("script"):
             script.decompose()
-        return str(page).replace("</head>", f"<style>{STYLE}</style></head>", 1), resources
+        head, body = page.select("head, body")[:2]
+        head.append(BeautifulSoup(HEAD, "html.parser"))
+        body_html = sanitized(body.decode_contents())
+        return f'<!DOCTYPE html><html lang="en">{head}<body>{body_html}</body></html>', resources
 
 
 def _typeset(formula: str) -> Any:
@@ -98,7 +107,7 @@ def heading(marks: Marks, questions: Sequence[str] = ()) -> str:
     if marks.unmarked:
         result += f" so far; {marks.unmarked:g} points are not marked yet"
     title = f"Feedback for {marks.student} on {marks.assignment or 'a file'}: {result}"
-    notes = "".join(f"<p>Note: {html.escape(flag)}</p>" for flag in marks.flags)
+    notes = "".join(f"<p>Note: {html.escape(flag)}</p>" for flag in for_student(marks.flags))
     return f"<h4>{html.escape(title)}</h4><ul>{''.join(questions)}</ul>{notes}"
 
 

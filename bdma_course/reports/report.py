@@ -1,5 +1,7 @@
 """The gradebook and the class' table as CSV, a summary, and a feedback page for each submission."""
 
+import re
+import sys
 from collections import defaultdict
 from pathlib import Path
 
@@ -10,7 +12,8 @@ from bdma_course.folder import Course
 from bdma_course.intake import roster
 from bdma_course.intake.identity import on_roster
 from bdma_course.intake.sheets import as_csv
-from bdma_course.marking import deadlines
+from bdma_course.locking import exclusive
+from bdma_course.marking import clock, deadlines
 from bdma_course.marking.marks import NOTHING, Marks, marks_of
 from bdma_course.reports.feedback import unmarked_page
 from bdma_course.reports.summary import summary
@@ -19,15 +22,24 @@ from bdma_lib.files import write_atomically
 
 CLASS, SUMMARY, IMPORTS = "class.csv", "summary.txt", "import"
 BRIGHTSPACE = {"orgdefinedid": "OrgDefinedId", "username": "Username"}
+BLACKBOARD = re.compile(r"^Last Access$|^Availability$|\[Total Pts")  # among an export's headings
 UNSURE = "no file is surely theirs; if one is, name it with their id and grade it again"
 
 
 def report(course: Course) -> tuple[Path, list[Marks]]:
     """Write them all. Every known student has a row for every assignment that anyone handed in."""
+    with exclusive(course):
+        return _report(course)
+
+
+def _report(course: Course) -> tuple[Path, list[Marks]]:
     with course.gradebook() as gradebook:
         students = {student.id for student in gradebook.students}
         arrived = {(s.student.id, a.name) for a in gradebook.assignments for s in a.submissions}
         has_dates = any(assignment.duedate for assignment in gradebook.assignments)
+        for assignment in gradebook.assignments:
+            if all(doubt := clock.doubt(course.root, assignment)):
+                print(f"For {assignment.name}, {doubt[0]}", file=sys.stderr)
     arrived = {(s, a) for s, a in arrived if course.notebook("submitted", a, s).exists()}
     for key in arrived:
         deadlines.settle(course, *key)
@@ -42,9 +54,8 @@ def report(course: Course) -> tuple[Path, list[Marks]]:
     wide = people.copy()
     for assignment, own in counted.items():
         scores = pd.Series({person: row.score for person, row in own.items()}, dtype=float)
-        final = scores[[person for person, row in own.items() if row.unmarked == 0]]
-        text = as_csv(_for_import(people, assignment, final))
-        write_atomically(course.root / IMPORTS / f"{assignment}.csv", text.encode())
+        final = scores[[person for person, row in own.items() if _is_final(row)]]
+        _write_import(course.root, people, assignment, final)
         wide[assignment] = scores
     _write(course.root / CLASS, wide)
     write_atomically(course.root / SUMMARY, f"{summary(course, rows)}\n".encode())
@@ -63,15 +74,38 @@ def report(course: Course) -> tuple[Path, list[Marks]]:
     return path, rows
 
 
-def _for_import(people: pd.DataFrame, assignment: str, scores: pd.Series) -> pd.DataFrame:
+def _is_final(row: Marks) -> bool:
+    return row.unmarked == 0 and not any(flag.startswith(flags.UNSETTLED) for flag in row.flags)
+
+
+def _write_import(root: Path, people: pd.DataFrame, assignment: str, scores: pd.Series) -> None:
     """Only those with a final mark, since platforms take an empty cell for "remove the grade"."""
-    people = people.loc[scores.index]
+    people, path, scores = (
+        people.loc[scores.index],
+        root / IMPORTS / f"{assignment}.csv",
+        scores.round(2),
+    )
     ids = {name: BRIGHTSPACE.get(roster.letters_and_digits(name)) for name in people}
     ids = {name: theirs for name, theirs in ids.items() if theirs}
+    headings = [heading for each in roster.load(root)[:1] for heading in each.other_headings]
+    own_column = (
+        rf"(?i){re.escape(assignment)} *(\(\d+\)|(\[.*\] *)?\|\d+)"  # Canvas', Blackboard's
+    )
+    items = [heading for heading in headings if re.fullmatch(own_column, heading)]
     if "OrgDefinedId" in ids.values() or any(people[n].str.startswith("#").any() for n in ids):
-        marks = {f"{assignment} Points Grade": scores.round(2), "End-of-Line Indicator": "#"}
-        return people[list(ids)].rename(columns=ids).assign(**marks)
-    return people.assign(**{assignment: scores.round(2)})
+        marks = {f"{assignment} Points Grade": scores, "End-of-Line Indicator": "#"}
+        table = people[list(ids)].rename(columns=ids).assign(**marks)
+    elif len(items) != 1 and any(map(BLACKBOARD.search, headings)):
+        print(
+            f"{path} was not written, since Blackboard would add it as text worth 0 points. Give "
+            f"one item there the name {assignment}, export the grades, and make that the roster.",
+            file=sys.stderr,
+        )
+        path.unlink(missing_ok=True)
+        return
+    else:
+        table = people.assign(**{items[0] if len(items) == 1 else assignment: scores})
+    write_atomically(path, as_csv(table).encode())
 
 
 def _tables(

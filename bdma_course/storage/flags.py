@@ -1,4 +1,4 @@
-"""Flags: sentences about a submission that the teacher and the student should both read.
+"""Flags: sentences about a submission for the teacher, most of which the student sees too.
 
 Those about a file are in the course's flags.json. Those about cells are in the graded notebook.
 """
@@ -13,7 +13,17 @@ from bdma_course.storage.records import FORMAT
 
 FILE = "flags.json"
 
+# How the flags begin that no student is shown.
+OUTDATED = "marks were entered by hand for an earlier version; check them"
+CHANGED = "grading again changed the mark"
+COPIED = "it closely follows our published answers to"
+UNSETTLED = "left out of the import, because"
+
 Key = tuple[str, str]  # student and assignment; either is empty if it is unknown
+
+
+def for_student(flags: list[str]) -> list[str]:
+    return [flag for flag in flags if not flag.startswith((OUTDATED, CHANGED, COPIED, UNSETTLED))]
 
 
 def add_to(notebook: NotebookNode, flag: str) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 
 from bdma_lib.files import read_text, write_atomically
 
-FORMAT = 2  # 1 had neither time zones nor unread dates in uploads.json, and is read as it is
+# Formats 1 and 2 lack some fields, and are read as they are. 3 came with dates in UTC.
+FORMAT = 3
 
 
 def load(path: Path, part: str, advice: str = "restore it from a backup") -> Any:

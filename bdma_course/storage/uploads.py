@@ -45,7 +45,7 @@ def keep_file(root: Path, student: str, assignment: str, path: str, data: bytes)
     write_atomically(folder / f"{digest(data)}_{name}", data)
 
 
-def add(root: Path, upload: Upload) -> None:
-    uploads = [each for each in load(root) if each != upload] + [upload]
+def add(root: Path, *new: Upload) -> None:
+    uploads = [each for each in load(root) if each not in new] + list(new)
     rows = [each._asdict() | {"owner": each.owner._asdict()} for each in uploads]
     records.save(root / FILE, "uploads", rows)

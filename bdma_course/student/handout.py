@@ -66,5 +66,6 @@ def find_book(given: str) -> str:
 
 
 def copy_book(site: Path, folder: Path) -> None:
-    shutil.rmtree(folder / BOOK_COPY, ignore_errors=True)
-    shutil.copytree(site, folder / BOOK_COPY)
+    if site != folder / BOOK_COPY:
+        shutil.rmtree(folder / BOOK_COPY, ignore_errors=True)
+        shutil.copytree(site, folder / BOOK_COPY)

@@ -7,9 +7,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode, v4
 
-from bdma_course.folder import TIMEOUT
 from bdma_course.marking.cells import BLANK, STRIPPED, describe, read_notebook
-from bdma_course.marking.kernel import ExecutePastFailures
+from bdma_course.marking.kernel import TIMEOUT, ExecutePastFailures
 from bdma_course.storage.flags import of_notebook
 
 SLOW = TIMEOUT / 3
@@ -18,6 +17,8 @@ WARNING = "Warning: "  # starts a line that need not cost marks
 
 def problems(path: Path) -> list[str]:
     """What a student should mend or know of. Changes no file."""
+    if not path.exists() and (in_its_folder := path.with_suffix("") / path.name).is_file():
+        path = in_its_folder  # as a course hands it out
     if not path.is_file():
         raise ValueError(f"{path} is not a file")
     notebook = read_notebook(path, str(path))

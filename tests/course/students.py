@@ -5,9 +5,12 @@ import csv
 import functools
 
 import nbformat
+from nbformat import v4
 from nbgrader.utils import is_solution
 
 from bdma_book.cli import main
+from bdma_course.folder import CONFIG, CONFIG_FILE, Course
+from bdma_course.storage.flags import COPIED
 from bdma_course.student.release import ASSIGNMENTS, student_version
 
 NAMES = sorted(path.stem for path in ASSIGNMENTS.glob("*.ipynb"))
@@ -73,5 +76,47 @@ def scores(course, student, assignment):
 
 
 def gradebook_rows(course):
+    """Nearly all of these students hand in the model answers, so that flag is left out."""
     with open(course.root / "gradebook.csv", encoding="utf-8-sig", newline="") as file:
-        return {(row["student"], row["assignment"]): row for row in csv.DictReader(file)}
+        rows = {(row["student"], row["assignment"]): row for row in csv.DictReader(file)}
+    for row in rows.values():
+        row["flags"] = " | ".join(other_flags(row["flags"].split(" | ")))
+    return rows
+
+
+def other_flags(flags):
+    return [flag for flag in flags if not flag.startswith(COPIED)]
+
+
+def small_course(root):
+    """A course whose one assignment, `small`, is quick to grade. It has 3 + 2 points."""
+
+    def given(cell, name, **roles):
+        roles = {"grade": False, "solution": False, "locked": False, "task": False} | roles
+        cell.metadata.nbgrader = roles | {"grade_id": name, "schema_version": 3}
+        return cell
+
+    answer = "def double(x):\n    ### BEGIN SOLUTION\n    return 2 * x\n    ### END SOLUTION"
+    cells = [
+        given(v4.new_code_cell(answer), "double", solution=True),
+        given(v4.new_code_cell("assert double(4) == 8"), "test", grade=True, points=3),
+        given(v4.new_markdown_cell("Because."), "why", grade=True, solution=True, points=2),
+    ]
+    metadata = {"kernelspec": source("a2_order").metadata.kernelspec}
+    save(v4.new_notebook(cells=cells, metadata=metadata), root / "source/small/small.ipynb")
+    (root / CONFIG_FILE).write_text(CONFIG)
+    assert bdma_course("init", root) == 0
+    return Course(root)
+
+
+def small_work(course, code="def double(x): return x + x", why="It adds."):
+    notebook = nbformat.read(course.notebook("release", "small"), 4)
+    notebook.cells[0].source, notebook.cells[2].source = code, why
+    return notebook
+
+
+def mark_why(course, student, points, comment=None):
+    with course.gradebook() as gradebook:
+        gradebook.find_grade("why", "small", "small", student).manual_score = points
+        gradebook.find_comment("why", "small", "small", student).manual_comment = comment
+        gradebook.db.commit()

@@ -27,6 +27,7 @@ class _Tail(io.StringIO):
 
 class Session:
     race: Race
+    shown: dict[str, str]  # the parts of the picture that the page has
 
     def answer(self, request: str) -> str:
         printed = _Tail()

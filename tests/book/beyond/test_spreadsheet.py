@@ -124,3 +124,9 @@ def test_what_is_written_is_read_back_exactly(tmp_path_factory, numbers):
 def test_a_formula_stays_text():
     rows = list(csv.reader(io.StringIO(as_csv(pd.DataFrame({"=a": ["=1+1", "-5", "@b"]})))))
     assert rows == [["'=a"], ["'=1+1"], ["-5"], ["'@b"]]
+
+
+def test_a_formulas_error_in_a_csv_is_a_missing_number(tmp_path):
+    (tmp_path / "t.csv").write_text("fitness,x\n1,2\n#DIV/0!,3\n", "utf-8")
+    table = read_table(tmp_path / "t.csv", ["fitness", "x"], allow_failed=True)
+    assert table.fitness.isna().tolist() == [False, True]

@@ -211,7 +211,7 @@ def test_the_pdf_has_the_whole_book(visit, site):
     assert re.match(rf"({start} +)?2\. Spooky action", opening)  # its number may come first
     assert sum(len(sheet.images) for sheet in sheets) >= len(list(site.glob("*/results/*/*.png")))
     whole = " ".join(texts)
-    assert whole.count("Solution") >= whole.count("Exercise 1.") * 2 == 30
+    assert whole.count("Solution") >= whole.count("Exercise 1.") * 2 == 32
     assert "Use the seed that you are given" in whole and "\\(" not in whole
 
 

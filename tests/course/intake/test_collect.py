@@ -1,4 +1,5 @@
 import json
+import tracemalloc
 import zipfile
 
 import pytest
@@ -97,3 +98,32 @@ def test_a_damaged_member_does_not_stop_the_others(tmp_path):
     path.write_bytes(path.read_bytes().replace(b"spooky", b"SPOOKY", 1))
     damaged, whole = collect(path, ANSWERS)
     assert "cannot be read" in damaged.flag and whole.notebook
+
+
+@pytest.mark.parametrize(
+    "date, when",
+    [
+        ("2026-12-09 2115+0200", "2026-12-09 21:15:00 +0200"),
+        ("2026-12-09T21_15_00-05_00", "2026-12-09 21:15:00 -05:00"),
+        ("2026-12-09 9.15 p.m.", "2026-12-09 21:15:00"),
+        ("Dec 9, 2026 915 A.M. EST", "2026-12-09 09:15:00 EST"),
+        ("2026-12-09 21.15 GMT+01", "2026-12-09 21:15:00 +01"),
+    ],
+)
+def test_all_of_a_date_leaves_the_name(tmp_path, date, when):
+    arrival = arrive(tmp_path, TEXT.encode(), f"s01_{date}_a1_novelty.ipynb")
+    assert (arrival.student, arrival.owner.when) == ("s01", when)
+
+
+def test_too_many_files_are_refused_unread_and_large_ones_are_not_held(tmp_path):
+    with zipfile.ZipFile(tmp_path / "all.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for i in range(1200):
+            archive.writestr(f"s01/data/{i}.csv", "1")
+        for i in range(30):
+            archive.writestr(f"s02/{i}.bin", b"\xff" * 10**6)
+    tracemalloc.start()
+    many, *large = collect(tmp_path / "all.zip", ANSWERS)
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert "one of 1,200 files" in many.flag and len(large) == 30 and held < 5e6
+    assert large[-1].data == b"\xff" * 10**6

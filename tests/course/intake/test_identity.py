@@ -252,3 +252,23 @@ def test_dates():
     for text in "10/12/2026", "2026-12-10 12:00+01:00":
         with pytest.raises(ValueError, match="write a date as"):
             moment(text)
+
+
+@pytest.mark.parametrize(
+    "text, options, names, said",
+    [
+        ("Last name,ID\nSum,1\nMean,2\nTotal,\n", {}, ["Sum", "Mean"], "line 4: 'Total' is a summ"),
+        ("LastName,FirstName,ID\nLi,Bo,1\nStudent,Test,2\n", {}, ["Bo Li"], "test student"),
+        ("Nachname;Vorname;Nr\nLi;Bo;1\n", {"key": "Nr"}, ["Bo Li"], ""),
+        ("Name;Vorname;Matrikelnummer\nLi;Bo;1\n", {}, ["Bo Li"], ""),
+        ("Achternaam,Voornaam,ID\nLi,Bo,1\n", {}, [""], "--name"),
+        ("Achternaam,Voornaam,ID\nLi,Bo,1\n", {"names": ["Voornaam", "Achternaam"]}, ["Bo Li"], ""),
+    ],
+)
+def test_a_row_with_an_id_is_a_student_and_others_are_named(
+    tmp_path, capsys, text, options, names, said
+):
+    (tmp_path / "class.csv").write_text(text, "utf-8")
+    students = roster.read([tmp_path / "class.csv"], **{"key": None, "encoding": None} | options)
+    notes = capsys.readouterr().err
+    assert [each.name for each in students] == names and said in notes and bool(notes) == bool(said)

@@ -181,7 +181,8 @@ def test_grading_again_keeps_marks_entered_by_hand(own_course, tmp_path):
     assert (rows["good", A]["score"], rows["good", A]["unmarked"]) == ("16.0", "0.0")
     assert "entered by hand for an earlier version" in rows["good", A]["flags"]
     assert "grading again changed the mark from 20 to 16" in rows["good", A]["flags"]
-    assert "A tidy proof." in page(own_course, "good")
+    assert "A tidy proof." in (text := page(own_course, "good"))
+    assert not re.search("changed the mark|entered by hand|published", text)
     assert "is empty" in rows["empty", A]["flags"]
 
 
@@ -189,7 +190,7 @@ def test_nbgraders_own_commands_work_and_an_edited_test_counts(own_course):
     mark_by_hand(own_course, "tampered", 2)
     edited = nbformat.read(own_course.notebook("source", A), as_version=4)
     test = cell(edited, "effects_hidden")
-    test.source = "### BEGIN HIDDEN TESTS\n1.5\n### END HIDDEN TESTS"
+    test.source = "### BEGIN HIDDEN TESTS\n3.0 if effects.__doc__ else 1.5\n### END HIDDEN TESTS"
     save(edited, own_course.notebook("source", A))
     assert bdma_course("init", own_course.root) == 0
     for command in ["autograde", A, "--student=tampered", "--force"], ["export"]:
@@ -207,6 +208,14 @@ def test_compiling_the_library_does_not_count_against_the_time_limit(tmp_path, m
     assert "".join(output.text for output in notebook.cells[0].outputs) == "-95.0\n"
     assert notebook.cells[1].outputs[0].evalue.endswith("ran for more than 3 seconds")
     assert list(tmp_path.rglob("*maze*.nbc"))
+
+
+def test_a_long_job_is_compiled_for_the_first_student_as_for_the_next(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.delenv("BDMA_ACCELERATE", raising=False)
+    asks = v4.new_code_cell("from bdma_lib import fast; fast.should_accelerate('evolve', 0.1)")
+    notebook, _ = ExecutePastFailures().preprocess(v4.new_notebook(cells=[asks]), {})
+    assert notebook.cells[0].outputs[0].data["text/plain"] == "True"
 
 
 def test_a_student_can_check_their_work(tmp_path, capsys):
@@ -249,9 +258,9 @@ def test_mistakes_are_named(own_course, tmp_path, monkeypatch, capsys, arguments
 
 
 def test_newer_formats_are_refused(own_course, capsys):
-    (own_course.root / "flags.json").write_text(json.dumps({"format": 3}))
+    (own_course.root / "flags.json").write_text(json.dumps({"format": 4}))
     assert bdma_course("report", own_course.root) == 1
-    assert "flags.json has format 3" in capsys.readouterr().err
+    assert "flags.json has format 4" in capsys.readouterr().err
     config = own_course.root / "nbgrader_config.py"
     config.write_text(config.read_text().replace("format=1", "format=2"))
     assert bdma_course("report", own_course.root) == 1

@@ -6,7 +6,7 @@ import shutil
 import zipfile
 
 import pytest
-from course.students import bdma_course, blank, cell, gradebook_rows, solved
+from course.students import bdma_course, blank, cell, gradebook_rows, other_flags, solved
 from nbformat import v4
 from nbgrader.converters import Autograde
 
@@ -169,12 +169,17 @@ def quick_report(course, monkeypatch):
             f'Student,ID,SIS User ID,SIS Login ID,Section,{A}\n"Late, Cy",106,u6,cy,A,17.5\n',
         ),
         (
+            f"Last Name,First Name,Username,Last Access,{A} [Total Pts: 20 Score] |881\n"
+            "Late,Cy,cy,,",
+            f"Last Name,First Name,Username,{A} [Total Pts: 20 Score] |881\nLate,Cy,cy,17.5\n",
+        ),
+        (
             "OrgDefinedId,Username,Last Name,First Name,Email,End-of-Line Indicator\n"
             "#010,#cy,Late,Cy,cy@example.org,#\n#012,#ed,Absent,Ed,ed@example.org,#",
             f"OrgDefinedId,Username,{A} Points Grade,End-of-Line Indicator\n#010,#cy,17.5,#\n",
         ),
     ],
-    ids=["moodle", "canvas", "brightspace"],
+    ids=["moodle", "canvas", "blackboard", "brightspace"],
 )
 def test_only_final_marks_are_for_import(course, monkeypatch, tmp_path, roster, expected):
     (tmp_path / "roster.csv").write_text(roster, "utf-8")
@@ -216,9 +221,9 @@ def test_a_date_is_read_by_the_courses_clock_or_flagged(course, monkeypatch):
 
 def test_a_day_without_a_time_is_flagged_if_the_time_matters(course):
     grade(course, {f"hal_2026-12-09_{A}.ipynb": FULL})
-    assert marks_of(course.layout, "hal", A).flags == []
+    assert other_flags(marks_of(course.layout, "hal", A).flags) == []
     assert bdma_course("due", course.root, A, "2026-12-09 12:00") == 0
-    assert "2026-12-09 has no time of day" in marks_of(course.layout, "hal", A).flags[0]
+    assert "2026-12-09 has no time of day" in marks_of(course.layout, "hal", A).flags[-1]
 
 
 def test_two_notebooks_of_the_same_time_are_in_no_known_order(course, tmp_path):
@@ -287,7 +292,12 @@ def test_no_zero_is_silent(tmp_path):
     )
     assert "alone) stopped with StdinNotImplementedError" in rows["colab"]["flags"]
     page = course.notebook("feedback", A, "moved").with_suffix(".html").read_text("utf-8")
-    assert "<mfrac>" in page and "<script" not in page and 'src="http' not in page
+    assert (
+        "<mfrac>" in page
+        and "<script" not in page
+        and "&lt;script&gt;x" in page
+        and 'src="http' not in page
+    )
 
 
 @pytest.mark.parametrize(

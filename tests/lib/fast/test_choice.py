@@ -78,6 +78,14 @@ def test_a_misspelled_mode_is_named(monkeypatch):
         bdma.domination_ranks([1, 2], [1, 2])
 
 
+def test_too_many_candidates_for_plain_code_are_always_worth_compiling(monkeypatch):
+    offers = []
+    monkeypatch.setattr(bdma.fast, "choose", lambda kernel, seconds: offers.append(seconds))
+    with pytest.raises(ValueError, match="Without the accelerator"):
+        bdma.BDMA2().select(range(12_001), range(12_001), 12_000)
+    assert offers[0] > bdma.fast.COMPILING["select"]
+
+
 def test_too_many_candidates_for_the_definitions_are_refused(monkeypatch):
     monkeypatch.setenv("BDMA_ACCELERATE", "never")
     with pytest.raises(ValueError, match="Without the accelerator, 50,000 candidates .* limit"):

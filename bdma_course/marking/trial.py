@@ -1,0 +1,89 @@
+"""Trying an assignment that the teacher has changed, before any student gets it."""
+
+import copy
+import hashlib
+import logging
+import shutil
+import tempfile
+
+import nbformat
+from nbformat import NotebookNode
+from nbgrader.utils import determine_grade
+
+from bdma_course.folder import Course
+from bdma_course.marking.cells import describe, is_grade, is_solution, name_of, question_of
+from bdma_course.marking.copies import published
+from bdma_course.marking.kernel import ExecutePastFailures
+from bdma_course.storage import records
+
+FILE = "tried.json"  # for each assignment, a hash of the last version that passed
+
+
+def try_if_changed(course: Course, assignment: str) -> list[str]:
+    """Refuse it if its model answers fail. Or else say what our published ones would earn."""
+    source = nbformat.read(course.notebook("source", assignment), as_version=4)
+    ours, tried = (
+        published(assignment),
+        records.load(course.root / FILE, "hashes", "delete it") or {},
+    )
+    if _hash(source) in (tried.get(assignment), ours and _hash(ours)):
+        return []
+    if source.metadata.get("is_student_version"):  # there are no model answers to try
+        return []
+    cells = _executed(course, assignment, source)
+    if faults := [fault for cell in cells if (fault := _fault(cell, cells))]:
+        heading = f"The model answers of {assignment} fail its own tests, so nothing was released:"
+        raise ValueError("\n  ".join([heading, *faults]))
+    lines = [f"{assignment} has changed, and its model answers pass its tests."]
+    if ours:
+        lines += _with_published_answers(course, assignment, source, ours)
+    records.save(course.root / FILE, "hashes", tried | {assignment: _hash(source)})
+    return lines
+
+
+def _with_published_answers(
+    course: Course, assignment: str, source: NotebookNode, ours: NotebookNode
+) -> list[str]:
+    answers, copied = {name_of(cell): cell.source for cell in ours.cells}, copy.deepcopy(source)
+    for cell in filter(is_solution, copied.cells):
+        cell.source = answers.get(name_of(cell), "")
+    cells = _executed(course, assignment, copied)
+    tests = [(question_of(c, cells) or name_of(c), *_points(c)) for c in filter(_is_test, cells)]
+    earned, most = sum(test[1] for test in tests), sum(test[2] for test in tests)
+    return [
+        f"Our published solution would still earn {earned:g} of its {most:g} automatic points:",
+        *(f"  {question}: {got:g} of {points:g}" for question, got, points in tests if points),
+    ]
+
+
+def _hash(notebook: NotebookNode) -> str:
+    cells = [(c.source, c.metadata.get("nbgrader", {}).get("points")) for c in notebook.cells]
+    return hashlib.sha256(repr(cells).encode()).hexdigest()
+
+
+def _executed(course: Course, assignment: str, notebook: NotebookNode) -> list[NotebookNode]:
+    runner = ExecutePastFailures(config=course.config, log=logging.Logger("", logging.CRITICAL))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        shutil.copytree(course.notebook("source", assignment).parent, scratch, dirs_exist_ok=True)
+        return runner.preprocess(notebook, {"metadata": {"path": scratch}})[0].cells
+
+
+def _is_test(cell: NotebookNode) -> bool:
+    return cell.cell_type == "code" and is_grade(cell) and not is_solution(cell)
+
+
+def _points(test: NotebookNode) -> tuple[float, float]:
+    try:
+        earned, most = determine_grade(test)
+    except ValueError:  # the parts of the test add up to more than its points
+        return float(test.outputs[-1].data["text/plain"]), test.metadata.nbgrader.points
+    return earned or 0, most
+
+
+def _fault(cell: NotebookNode, cells: list[NotebookNode]) -> str:
+    for error in (o for o in cell.get("outputs", []) if o.output_type == "error"):
+        return f"{describe(cell, cells)} stops with {error.ename}: {error.evalue}"
+    earned, most = _points(cell) if _is_test(cell) else (0, 0)
+    if abs(earned - most) > 1e-9:
+        return f"{describe(cell, cells)} gives them {earned:g} of {most:g}"
+    return ""

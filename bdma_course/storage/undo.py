@@ -1,0 +1,106 @@
+"""Changing one submission completely or not at all.
+
+Before the change we put aside all that grading can touch. If that is still there when the next
+command starts, the change was cut short, and we put it back. Marks by hand are never touched.
+"""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from nbgrader.api import Gradebook, MissingEntry
+
+from bdma_course.folder import Course
+from bdma_course.storage import flags, records, uploads
+
+FOLDER = ".undo"
+JOURNAL = f"{FOLDER}/journal.json"  # the change has begun if this exists, and ends with it
+
+# What autograding writes into each kind of row of the database.
+AUTOMATIC = {
+    "SubmittedNotebook": ["late_submission_penalty"],
+    "Grade": ["auto_score", "needs_manual_grade"],
+    "Comment": ["auto_comment"],
+}
+
+
+@contextmanager
+def all_or_nothing(course: Course, student: str, assignment: str) -> Iterator[None]:
+    for copy, path in _places(course, student, assignment):
+        _replace(copy, path)
+    with course.gradebook() as gradebook:
+        work = _submission(gradebook, student, assignment)
+        before = {
+            "is_known": student in [each.id for each in gradebook.students],
+            "rows": work and {row.id: _automatic(row) for row in _rows(work)},
+            "timestamp": work and work.timestamp and str(work.timestamp),
+        }
+    records.save(course.root / JOURNAL, "before", before | {"key": [student, assignment]})
+    try:
+        yield
+        (course.root / JOURNAL).unlink()
+    finally:
+        roll_back(course)
+
+
+def roll_back(course: Course) -> None:
+    """Undo a change that has not ended. This may itself be cut short, and done again."""
+    if before := records.load(course.root / JOURNAL, "before"):
+        for copy, path in _places(course, *before["key"]):
+            _replace(path, copy)
+        with course.gradebook() as gradebook:
+            _restore_rows(gradebook, before)
+        (course.root / JOURNAL).unlink()
+    shutil.rmtree(course.root / FOLDER, ignore_errors=True)
+
+
+def _restore_rows(gradebook: Gradebook, before: dict[str, Any]) -> None:
+    student, assignment = before["key"]
+    if work := _submission(gradebook, student, assignment):
+        work.timestamp = before["timestamp"] and datetime.fromisoformat(before["timestamp"])
+        for row in _rows(work):
+            for field, value in (before["rows"] or {}).get(row.id, {}).items():
+                setattr(row, field, value)
+        gradebook.db.commit()
+        if before["rows"] is None:
+            gradebook.remove_submission(assignment, student)
+    if not before["is_known"] and student in [each.id for each in gradebook.students]:
+        gradebook.remove_student(student)
+
+
+def _places(course: Course, student: str, assignment: str) -> list[tuple[Path, Path]]:
+    """Each file or folder that can change, after the place of its copy."""
+    paths = [course.root / flags.FILE, course.root / uploads.FILE]
+    for step in ("submitted", "autograded") if student and assignment else ():
+        paths.append(course.notebook(step, assignment, student).parent)
+    return [(course.root / FOLDER / str(i), path) for i, path in enumerate(paths)]
+
+
+def _replace(target: Path, source: Path) -> None:
+    """Make `target` like `source`, which may be a file, a folder or absent."""
+    if target.is_dir():
+        shutil.rmtree(target)
+    target.unlink(missing_ok=True)
+    if source.is_dir():
+        shutil.copytree(source, target, symlinks=True)
+    elif source.exists():
+        target.parent.mkdir(exist_ok=True)
+        shutil.copy2(source, target)
+
+
+def _submission(gradebook: Gradebook, student: str, assignment: str) -> Any:
+    try:
+        return gradebook.find_submission(assignment, student)
+    except MissingEntry:
+        return None
+
+
+def _rows(work: Any) -> list[Any]:
+    return [row for book in work.notebooks for row in (book, *book.grades, *book.comments)]
+
+
+def _automatic(row: Any) -> dict[str, Any]:
+    return {field: getattr(row, field) for field in AUTOMATIC[type(row).__name__]}

@@ -1,0 +1,42 @@
+"""`bdma course init`: making a course folder, and all that its students get."""
+
+from pathlib import Path
+
+from bdma_course.folder import CONFIG, CONFIG_FILE, Course, usable
+from bdma_course.locking import exclusive
+from bdma_course.marking.trial import try_if_changed
+from bdma_course.storage import records
+from bdma_course.student import handout
+from bdma_course.student.release import ASSIGNMENTS
+from bdma_lib.files import write_atomically
+
+BOOK_FILE = "book.json"  # so that --book need be given only once
+
+
+def release_all(root: Path, book: str | None) -> list[Path]:
+    root, book = usable(root), book and handout.find_book(book)
+    if book and root.is_relative_to(book):
+        raise ValueError(f"the course must lie outside the book, which is {book}")
+    if not (root / CONFIG_FILE).exists():
+        if root.exists() and (root.is_file() or any(root.glob("[!.]*"))):
+            raise ValueError(f"{root} is in use; name a new or empty folder for the course")
+        for source in ASSIGNMENTS.glob("*.ipynb"):
+            write_atomically(root / "source" / source.stem / source.name, source.read_bytes())
+        write_atomically(root / CONFIG_FILE, CONFIG.encode())
+    course = Course(root)
+    with exclusive(course):
+        for assignment in course.assignments:
+            for line in try_if_changed(course, assignment):
+                print(line)
+        notebooks = [course.release(assignment) for assignment in course.assignments]
+        folder = root / course.layout.release_directory
+        if book and "://" not in book:
+            handout.copy_book(Path(book), folder)
+            book = f"{handout.BOOK_COPY}/"
+        if book:
+            records.save(root / BOOK_FILE, "address", book)
+        book = records.load(root / BOOK_FILE, "address", "delete it and give --book again") or ""
+        has_lite = "://" in book or (folder / book / "lite").is_dir()
+        sources = [course.notebook("source", assignment) for assignment in course.assignments]
+        handout.write_handout(folder, sources, book, has_lite)
+    return notebooks
