@@ -20,13 +20,16 @@ sphinx:
     - bdma_book.site.sphinx_extension
   recursive_update: true
   config:
+    default_role: py:obj  # so that `run` in a docstring is a link
+    copybutton_prompt_text: ">>> |\\.\\.\\. "
+    copybutton_prompt_is_regexp: true
     autodoc_typehints: none
     napoleon_use_ivar: true
     napoleon_attr_annotations: false
     autodoc_member_order: bysource
     html_static_path: [book/static]
     html_css_files: [book.css]
-    html_js_files: [book.js]
+    html_js_files: [book.js, search.js]
     html_favicon: book/static/cone.svg
     html_context: {default_mode: auto}
     nb_code_prompt_show: Show the code

@@ -18,10 +18,10 @@ FITTED: dict[str, Any] = {
 def fitted(original: Settings) -> Settings:
     """Return a copy of one of our domains or algorithms, under the book's fitted reading.
 
-    >>> from bdma_lib import BDMA2, ETF, FocusedAckley
-    >>> print(fitted(ETF()))
+    >>> import bdma_lib as bdma
+    >>> print(bdma.fitted(bdma.ETF()))
     ETF(toe_length=2.5, diagonal_reach=0.25, vector_behavior=True, inward_toes=True)
-    >>> print(fitted(FocusedAckley()), fitted(BDMA2(w=0.005)))
+    >>> print(bdma.fitted(bdma.FocusedAckley()), bdma.fitted(bdma.BDMA2(w=0.005)))
     FocusedAckley(radius='root_of_sum') BDMA-2(ties='newest', w=0.005)
     """
     if not is_dataclass(original) or isinstance(original, type):

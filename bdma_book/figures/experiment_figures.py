@@ -1,5 +1,7 @@
 """The tables and figures in which chapters 6 to 10 report the paper's experiments."""
 
+from typing import Any
+
 import pandas as pd
 
 from bdma_book.figures import plots
@@ -13,16 +15,21 @@ def over_time(history: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     return groups.mean().join(groups.sem(), lsuffix="_mean", rsuffix="_se").reset_index()
 
 
-def like_the_papers(cells: pd.DataFrame) -> pd.DataFrame:
-    """Lay out `stats.beside_paper` as the paper does, with three rows for each scale."""
-    rows = []
+def like_the_papers(cells: pd.DataFrame, tall: bool = False) -> pd.DataFrame:
+    """Lay out `stats.beside_paper` with three rows a scale, or if `tall` with one row a cell."""
+    rows: list[Any] = []
     for (study, scale), own in cells.groupby(["study", "scale"], sort=False):
         digits = 3 if study == "ackley" else 2
-        for name, entries in {
+        columns = {
             "ours": [stats.mean_and_error(*cell, digits) for cell in zip(own["mean"], own.se)],
             "paper": [stats.mean_and_error(*c, digits) for c in zip(own.paper_mean, own.paper_se)],
             "ours is": own.agreement,
-        }.items():
+        }
+        if tall:
+            head = {SYMBOLS[str(study)]: f"{scale:g}", "algorithm": own.algorithm}
+            rows += pd.DataFrame(head | columns).to_dict("records")
+            continue
+        for name, entries in columns.items():
             head = {SYMBOLS[str(study)]: f"{scale:g}" if name == "ours" else "", "": name}
             rows.append(head | dict(zip(own.algorithm, entries)))
     return pd.DataFrame(rows)

@@ -21,8 +21,8 @@ from IPython.display import HTML, Markdown, display, update_display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import bdma_lib
-from bdma_book import bokeh_script
-from bdma_book.figures import plots
+from bdma_book import FOR_THE_SITE, bokeh_script
+from bdma_book.figures import narrow, plots
 from bdma_book.page import parameters, passages
 from bdma_book.replication.paper_experiments import Study
 from bdma_course.intake.sheets import as_csv
@@ -121,11 +121,15 @@ class Chapter:
         self.write(f"{name}.csv", as_csv(table))
 
     def table(self, table: pd.DataFrame, caption: str, name: str | None = None) -> None:
-        """Show a table, and save it if it has a name."""
+        """Show a table with a link to its CSV, and save that if the table has a name."""
         if name:
             self.save(name, table)
+        source = f"data:text/csv;base64,{base64.b64encode(as_csv(table).encode()).decode()}"
+        link = (
+            f'<a href="{source}" download="{name or self.name + "_table"}.csv">Download as CSV</a>'
+        )
         body = table.to_html(index=False, na_rep="–", float_format=_short, border=0, justify="left")
-        title = f'<p class="table-caption">{html.escape(caption)}</p>'
+        title = f'<p class="table-caption">{html.escape(caption)} {link}</p>'
         display(HTML(f'{title}<div style="overflow-x:auto">{body}</div>'))
 
     def figure(self, name: str, caption: str, alt: str, opening: bool = False) -> None:
@@ -143,7 +147,7 @@ class Chapter:
         from bdma_book.figures import slider
 
         slider.draw_still(scene)
-        png, image = self._image(name, alt)
+        png, image = self._image(name, alt, is_still=True)
         figure = _captioned(slider.as_html(scene, name, image), caption)
         self.save_fragment(name, figure)
         display({"text/html": figure, "image/png": png}, raw=True)
@@ -158,19 +162,20 @@ class Chapter:
         """Put Bokeh's script into the notebook. The site serves it as a file instead."""
         display(HTML(f"<script>{bokeh_script().read_text(encoding='utf-8')}</script>"))
 
-    def _image(self, name: str, alt: str) -> tuple[str, str]:
-        buffer, figure = io.BytesIO(), plt.gcf()
-        figure.set(dpi=130, facecolor="white")
-        # `plt.savefig` gives the same, but draws the figure three times.
-        FigureCanvasAgg(figure).print_png(buffer, metadata={"Software": None})
-        plt.close(figure)
-        self.write(f"{name}.png", buffer.getvalue())
-        png = base64.b64encode(buffer.getvalue()).decode()
+    def _image(self, name: str, alt: str, is_still: bool = False) -> tuple[str, str]:
+        """Save the current figure, and return it as text and as HTML."""
+        figure = plt.gcf()
+        png = base64.b64encode(self.write(f"{name}.png", _png(figure)).read_bytes()).decode()
         source = f"data:image/png;base64,{png}"
-        return (
-            png,
-            f'<img alt="{html.escape(alt)}" style="max-width:min(100%,760px)" src="{source}">',
-        )
+        image = f'<img alt="{html.escape(alt)}" style="max-width:min(100%,760px)" src="{source}">'
+        if os.environ.get(FOR_THE_SITE) and not is_still and narrow.make_narrow(figure):
+            write_atomically(self.folder / "narrow" / f"{name}.png", _png(figure))
+            address = quote(f"results/{self.name}/narrow/{name}.png")
+            image = (
+                f'<picture><source media="(max-width: 600px)" srcset="{address}">{image}</picture>'
+            )
+        plt.close(figure)
+        return png, image
 
     def finish(self) -> None:
         """Save the record of how the results were made, and link all the files."""
@@ -194,6 +199,13 @@ class Chapter:
         display(
             HTML(f'<p class="results">Saved in <code>{html.escape(place)}</code>: {links}.</p>')
         )
+
+
+def _png(figure: Any) -> bytes:
+    """`plt.savefig` gives the same, but draws the figure three times."""
+    figure.set(dpi=130, facecolor="white")
+    FigureCanvasAgg(figure).print_png(buffer := io.BytesIO(), metadata={"Software": None})
+    return buffer.getvalue()
 
 
 def _parameter_cells(cells: list[str]) -> tuple[str, list[str]]:

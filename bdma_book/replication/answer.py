@@ -1,5 +1,6 @@
-"""What the replication found, in the words that open chapter 9, the front page and the README."""
+"""What the replication found, in the words of the front page and the README."""
 
+import inspect
 from dataclasses import replace
 from typing import Any
 
@@ -54,24 +55,22 @@ def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[Condi
         "one w beats each limit there": (middle["BDMA-2 is"] == "better").all(),
     }
     text = f"""
-    - **The paper's theorem is correct,** apart from a few misprints. A solution that nobody
-      dominates stays that way when another moves away from it. It can still be deleted, because
-      the population has a fixed size.
-    - **Two of the three experiments replicate.** On the first landscape, the paper's algorithm,
-      BDMA-2, keeps a solution on all four peaks in {kept} of {len(keeper)} runs. On the third,
-      called *focused Ackley*, it climbs higher than the earlier algorithms.
-    - **We match {held_out} of the 12 numbers that we did not fit.** If we follow the paper's text,
-      only {before} of the 30 numbers in its tables agree with ours. So we adjusted our setup to fit
-      18 of them, which meant changing two formulas, and kept the other 12 as a test.
-    - **The remaining experiment, called *ETF*, cannot be settled.** Its winner depends on how
-      behavior is measured. With the formula that the paper prints, an earlier algorithm does as
-      well or better. BDMA-2 wins if we depart from the text, and keep apart two numbers that the
-      formula adds up. That is with the paper's population of 20, and a shape that we had to fit.
-    - **Domination is a compromise between two simpler rules.** With *w* at 0 it keeps the fittest
-      solutions, and with a huge *w* it spreads them out. On each landscape, one of those rules does
-      at least as well as the paper's *w*. But each of them also loses somewhere, while one *w* in
-      between, 0.05, avoids those losses on both ETF and focused Ackley. We tested this with a
-      population of 20, on ETF at its smallest size and on focused Ackley at all three.
+    - **The paper's theorem is correct,** apart from a few misprints. It shows that domination ranks
+      solutions consistently: if one dominates a second, and the second dominates a third, then the
+      first dominates the third.
+    - **Two of the paper's three experiments replicate.** On a landscape with four peaks, BDMA-2
+      ends with a solution on every peak in {kept} of {len(keeper)} runs. On a noisy landscape with
+      many dimensions, it climbs higher than the earlier algorithms. To match the paper's exact
+      numbers there, we had to change one formula. We then matched {held_out} of the 12 numbers
+      that we had not used to choose that change.
+    - **We cannot confirm or refute the remaining experiment,** on a landscape called *ETF*. If we
+      measure behavior by the paper's formula, an earlier algorithm does as well as BDMA-2 or
+      better. BDMA-2 wins only when we measure behavior in another way, and adjust the landscape to
+      fit the paper's results.
+    - **Domination is a compromise between two simpler rules.** One rule keeps the fittest
+      solutions, and the other spreads them out. On each landscape, one of the two does as well as
+      domination with the paper's *w*. But it is not always the same one, and each fails somewhere.
+      With a better *w*, domination avoided both failures in our tests.
     """
     return Conditions(conditions), text
 
@@ -82,8 +81,8 @@ def _first_size(study: Study) -> Study:
     return replace(study, scales=[scale], w=[rules["BDMA-2"].w])
 
 
-def as_html(markdown: str) -> str:
-    """For the front page, which is no notebook."""
-    if markdown == NOTE:
-        markdown += " You can read the findings in the README, or here after a full build."
-    return str(mistune.html(markdown))
+def as_html(shown: str, instead: str = "") -> str:
+    """For the front page: the passage that a chapter has `shown`, or a text that rests on it."""
+    if shown == NOTE:
+        return str(mistune.html(f"{NOTE} You can read it in the README, or after a full build."))
+    return str(mistune.html(inspect.cleandoc(instead) or shown))

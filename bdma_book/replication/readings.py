@@ -19,17 +19,17 @@ FIVE_SEEDS = Path(__file__).with_name("five_seeds.csv")
 CLAIMS_ON = {"etf": "ES", "ackley": "AS"}  # the first letters of their names
 # How a reading in the search may depart from the paper as printed, by its column and its code.
 DEPARTURES = {
-    ("pair", True): "behavior a pair",
-    ("k", 4): "4 neighbors",
-    ("ties", 1): "oldest loses ties",
-    ("ties", 2): "newest loses ties",
-    ("parents", 1): "any two parents",
-    ("parents", 2): "parents by tournament",
-    ("squared", True): "squared distances",
-    ("equal_wins", True): "NSLC wins ties",
-    ("cut", 1): "NSLC cuts at random",
-    ("cut", 2): "NSLC cuts by novelty",
-    ("explorers", 1): "novelty among the rest",
+    ("pair", True): "the behavior is a pair",
+    ("k", 4): "novelty counts 4 neighbors",
+    ("ties", 1): "the older solution loses a tie",
+    ("ties", 2): "the newer solution loses a tie",
+    ("parents", 1): "both parents may be the same",
+    ("parents", 2): "fitter parents are chosen more often",
+    ("squared", True): "distances are squared",
+    ("equal_wins", True): "NSLC counts a tie as a win",
+    ("cut", 1): "NSLC deletes a random member of its last front",
+    ("cut", 2): "NSLC deletes the least novel member of its last front",
+    ("explorers", 1): "BDMA-2's novelty ignores its stepping stones",
 }
 
 
@@ -67,9 +67,16 @@ def marked(page: Chapter, parts: pd.DataFrame, runs: pd.DataFrame, reading: str)
 
 
 def show_verdicts(
-    page: Chapter, printed: pd.DataFrame, fitted: pd.DataFrame, prefix: str = ""
+    page: Chapter,
+    printed: pd.DataFrame,
+    fitted: pd.DataFrame,
+    prefix: str = "",
+    leave_to_9: bool = False,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Judge the claims on both tables of runs, show and save that, and return the parts."""
+    """Judge the claims on both tables of runs, show and save that, and return the parts.
+
+    With `leave_to_9`, the verdicts are shown only if they may differ from those of chapter 9.
+    """
     shown, missed, both = {}, [], []
     for reading, runs, suffix in ("printed", printed, ""), ("fitted", fitted, "_fitted"):
         parts = claims.judge(runs, prefix)
@@ -86,6 +93,8 @@ def show_verdicts(
         short = found[found.verdict.isin(["holds in part", "does not hold"])]
         missed += [(name, reading, evidence) for name, evidence in short.evidence.items()]
 
+    if leave_to_9 and page.is_as_published:
+        return both[0], both[1]
     table = pd.DataFrame(shown).rename(columns={"printed": "as printed"})
     table.insert(0, "claim", found.index + ". " + found.claim)
     page.table(table, "The verdicts under both readings.")
@@ -96,7 +105,9 @@ def show_verdicts(
         )
     if missed:
         columns = ["claim", "reading", "its parts"]
-        page.table(pd.DataFrame(sorted(missed), columns=columns), "What did not come out.")
+        page.table(
+            pd.DataFrame(sorted(missed), columns=columns), "The claims that fall short, and why."
+        )
     return both[0], both[1]
 
 
@@ -110,11 +121,13 @@ def in_words(found: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for row in found.to_dict("records"):
         others = [words for (name, value), words in DEPARTURES.items() if row[name] == value]
-        claws = f"{row['length']} long, {row['toes']}; diagonal {row['reach']:.0%}"
+        length = {"h": "equal to the heel's fitness", "1i": "i"}.get(row["length"], row["length"])
+        claws = (
+            f"The straight toes of claw i have length {length}, and extend {row['toes']}. "
+            f"The diagonal toe covers {row['reach']:.0%} of the way to the next heel."
+        )
         rows.append((claws, "; ".join(others), row["compatible"], row["E1"], row["E2"]))
-    return pd.DataFrame(
-        rows, columns=["toes of claw i", "other changes", "cells that fit", "E1", "E2"]
-    )
+    return pd.DataFrame(rows, columns=["claws", "other changes", "cells that fit", "E1", "E2"])
 
 
 def draw_cells(printed: pd.DataFrame, fitted: pd.DataFrame) -> None:
@@ -148,6 +161,7 @@ def show_cells(page: Chapter, printed: pd.DataFrame, fitted: pd.DataFrame, name:
         "BDMA-2a chooses its own w. Look whether our marks land in the gray bar, the 95% interval "
         "of the paper's ten runs. “As printed” follows the paper's text, and “fitted” changes "
         "details to match its tables.",
-        alt="For each algorithm and size, the paper's mean with its interval, and our two means.",
+        alt="The paper's means with their intervals, and ours under two readings. Most of our "
+        "fitted means lie inside the intervals, and most of those as printed lie outside.",
         opening=True,
     )

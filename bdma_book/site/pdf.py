@@ -22,10 +22,10 @@ BROWSERS = [
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
     r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
 ]
-ON_SCREEN_ONLY = "script, .headerlink, .play .live, p.results, .toctree-wrapper, p.whole-book"
-ON_SCREEN_ONLY += (
-    ", .race > .controls, #lab > :not(.race-panels), .ways-to-start, p:has(> a.preset)"
-)
+ON_SCREEN_ONLY = """
+script, .headerlink, .play .live, p.results, .toctree-wrapper, p.whole-book, .table-caption a,
+picture source, .race > .controls, #lab > :not(.race-panels), .ways-to-start, p:has(> a.preset)
+"""
 
 
 def find_browser() -> str:

@@ -1,5 +1,6 @@
 """The book's Sphinx extension: results, downloads, scripts and links to the repository."""
 
+import html
 import inspect
 import os
 import shutil
@@ -14,11 +15,11 @@ from sphinx import addnodes
 from sphinx.util.docutils import SphinxDirective
 
 from bdma_book import SOURCES, bokeh_script
-from bdma_book.site import assignments, launch
+from bdma_book.site import assignments, glossary, launch
 from bdma_book.site.lab import pages, pyodide
 from bdma_book.site.pdf import FILE
 from bdma_book.site.repository import find_repository
-from bdma_course.student.packaging import WHEEL, wheel
+from bdma_course.student.packaging import WHEEL, blank_versions, book_files, wheel
 
 
 def _results(env: Any) -> list[Path]:
@@ -39,7 +40,14 @@ class Result(SphinxDirective):
             return [nodes.paragraph("", "", nodes.emphasis(text=words))]
         for path in (folder / f"{self.arguments[0]}.part.html" for folder in _results(self.env)):
             if path.exists():
-                return [nodes.raw("", path.read_text(encoding="utf-8"), format="html")]
+                there = os.path.relpath(
+                    path.parents[2], Path(self.env.doc2path(self.env.docname)).parent
+                )
+                text = path.read_text(encoding="utf-8")
+                text = text.replace(
+                    'srcset="results/', f'srcset="{Path(there).as_posix()}/results/'
+                )
+                return [nodes.raw("", text, format="html")]
         raise self.error(f"No chapter has saved {self.arguments[0]}")
 
 
@@ -51,6 +59,22 @@ class Listing(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         source = inspect.getsource(import_module(self.arguments[0]))
         return [nodes.literal_block(source, source, language="python")]
+
+
+class Package(SphinxDirective):
+    """Say where this site's package can be had: from its repository, or else as a wheel."""
+
+    def run(self) -> list[nodes.Node]:
+        up, package = "../" * self.env.docname.count("/"), self.env.config.bdma_package
+        words = f"For this site, <code>ADDRESS</code> is <code>{html.escape(package[4:])}</code>."
+        if not package:
+            words = (
+                "This site has no repository address. "
+                f'Download its <a href="{up}{WHEEL}">wheel</a>, '
+                "which is also under <i>Package</i> in the download menu at the top of each page. "
+                f'Then run <code>pip install "{WHEEL}[book]"</code> in its folder.'
+            )
+        return [nodes.raw("", f"<p>{words}</p>", format="html")]
 
 
 def _link_repository(app: Any, config: Any) -> None:
@@ -136,7 +160,7 @@ def _add_downloads(app: Any, error: Exception | None) -> None:
         shutil.copytree(folder, target, ignore=pieces, dirs_exist_ok=True)
     runs_python = app.config.bdma_has_lab or app.config.bdma_has_lite
     if app.config.bdma_offers_wheel or runs_python:
-        (site / WHEEL).write_bytes(wheel({}))
+        (site / WHEEL).write_bytes(wheel(book_files(blank_versions())))
     if runs_python:
         pyodide.copy_into(site)
     if app.config.bdma_offers_assignments:
@@ -154,6 +178,7 @@ def setup(app: Any) -> dict[str, bool]:
     app.add_config_value("bdma_colab_branch", "", "")  # if the Colab button is ours
     app.add_directive("result", Result)
     app.add_directive("listing", Listing)
+    app.add_directive("package", Package)
     app.add_directive("assignments", assignments.Assignments)
     app.add_directive("assignment", assignments.Assignment)
     app.add_directive("lab", pages.Lab)
@@ -162,6 +187,7 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("env-get-outdated", _everything_is_outdated)
     app.connect("env-before-read-docs", _chapters_first)
     app.connect("doctree-read", _unlink_absent_pages)
+    app.connect("doctree-resolved", glossary.link_terms)
     app.connect("html-page-context", _mend_buttons, priority=900)
     app.connect("html-page-context", _choose_scripts, priority=400)
     app.connect("html-page-context", pages.add_files, priority=400)

@@ -21,6 +21,7 @@ from sphinx.util import logging
 from sphinx.util.matching import patmatch
 from sphinx_external_toc.api import FileItem, GlobItem
 
+from bdma_book import FOR_THE_SITE
 from bdma_book.page import parameters
 from bdma_book.site import injection, processes
 from bdma_book.site.assigning import assign
@@ -110,6 +111,7 @@ def _use_this_python(env: Any, notebook: Any) -> None:
 
 def _run_our_chapters(build: Build, jobs: list[Job]) -> None:
     fast.should_accelerate("evolve", math.inf)  # tells if an edit has turned the accelerator off
+    os.environ[FOR_THE_SITE] = "1"
     os.environ["BDMA_QUIET"] = "1"  # so that their kernels leave the display to us
     seconds = {job.name: SCHEDULE[job.name][0] for job in jobs}
     if build.notice:

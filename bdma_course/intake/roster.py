@@ -126,7 +126,8 @@ def _read_one(
 
 def _why_no_student(row: dict[str, str], keys: list[str], names: Sequence[str]) -> str:
     """A row with an id is a student. One with only a name is a fault, which is found later."""
-    ids = {letters_and_digits(row.get(column, "")) for column in keys} - {""}
+    cells = [row.get(key, "") for key in keys if "mail" not in key or "@" in row.get(key, "")]
+    ids = set(map(letters_and_digits, cells)) - {""}
     name, first = letters_and_digits(_name(row, names)), letters_and_digits([*row.values()][0])
     if name in TEST_STUDENT:
         return "is the platform's test student"

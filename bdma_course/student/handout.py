@@ -8,8 +8,7 @@ from urllib.parse import urlsplit
 import jinja2
 import nbformat
 
-from bdma_course.student.packaging import WHEEL, book_files, wheel
-from bdma_course.student.release import ASSIGNMENTS, student_version
+from bdma_course.student.packaging import WHEEL, blank_versions, book_files, wheel
 from bdma_lib.files import write_atomically
 
 MEGABYTES = 700  # of a new environment with the wheel, on Linux
@@ -26,8 +25,7 @@ def write_handout(
         book: The address of the book's folder, as seen from the handout.
         has_lite: Whether that book has JupyterLite.
     """
-    paths = notebooks or sorted(ASSIGNMENTS.glob("*.ipynb"))
-    blank = {path.stem: student_version(nbformat.read(path, as_version=4)) for path in paths}
+    blank = blank_versions(notebooks)
     template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
     page = jinja2.Template(template, autoescape=True, trim_blocks=True).render(
         wheel=WHEEL,
@@ -36,18 +34,20 @@ def write_handout(
         is_a_copy=book == f"{BOOK_COPY}/",
         has_lite=bool(book) and has_lite,
         assignments=list(blank),
-        varied=[] if book == "../" else [name for name in blank if _is_varied(name, blank[name])],
+        varied=[] if book == "../" else _varied(blank),
     )
     write_atomically(folder / "handout.html", page.encode())
     write_atomically(folder / WHEEL, wheel(book_files(blank)))
     return [folder / "handout.html", folder / WHEEL]
 
 
-def _is_varied(name: str, blank: nbformat.NotebookNode) -> bool:
-    if not (path := ASSIGNMENTS / f"{name}.ipynb").exists():
-        return True
-    ours = student_version(nbformat.read(path, as_version=4))
-    return [cell.source for cell in ours.cells] != [cell.source for cell in blank.cells]
+def _varied(assignments: dict[str, nbformat.NotebookNode]) -> list[str]:
+    """Those in which a student sees something else than in the book."""
+    ours, theirs = (
+        {name: [cell.source for cell in notebook.cells] for name, notebook in versions.items()}
+        for versions in (blank_versions(), assignments)
+    )
+    return [name for name in theirs if theirs[name] != ours.get(name)]
 
 
 def find_book(given: str) -> str:

@@ -5,11 +5,13 @@ import csv
 import hashlib
 import io
 import zipfile
+from collections.abc import Sequence
 from importlib import metadata
+from pathlib import Path
 
 import nbformat
 
-from bdma_course.student.release import ASSIGNMENTS, TOP
+from bdma_course.student.release import ASSIGNMENTS, TOP, student_version
 from bdma_lib import __version__
 
 WHEEL = f"bdma_lib-{__version__}-py3-none-any.whl"
@@ -45,6 +47,12 @@ def _code() -> dict[str, bytes]:
         if path.suffix in (".py", ".js", ".css", ".html", ".json", ".csv", ".txt")
         and not path.is_relative_to(TOP / "bdma_book/original")
     }
+
+
+def blank_versions(notebooks: Sequence[Path] = ()) -> dict[str, nbformat.NotebookNode]:
+    """The student versions of these assignments, or else of ours, by name."""
+    paths = notebooks or sorted(ASSIGNMENTS.glob("*.ipynb"))
+    return {path.stem: student_version(nbformat.read(path, as_version=4)) for path in paths}
 
 
 def book_files(assignments: dict[str, nbformat.NotebookNode]) -> dict[str, bytes]:

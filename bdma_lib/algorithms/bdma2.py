@@ -24,12 +24,14 @@ class BDMA2(Rule):
         w: How much fitness one unit of behavior distance is worth. It depends on the problem's
             units; the default is the paper's value for four peaks.
         novelty_share: The share of the population, rounded down, that is chosen by novelty alone.
-        k, metric: As in `Novelty`.
+        k: Novelty is the mean distance to this many nearest neighbors.
+        metric: How to measure distance, as in `Novelty`.
         novelty_among_rest: Leave the stepping stones out when measuring novelty.
         thinning: If False, the last front keeps its fittest. That is not the paper's algorithm; it
             is for measuring what thinning adds.
 
-    >>> BDMA2(w=2, novelty_share=0).select([0, 11, 10, 0], [0, 10, 11, 22], keep=3).tolist()
+    >>> import bdma_lib as bdma
+    >>> bdma.BDMA2(w=2, novelty_share=0).select([0, 11, 10, 0], [0, 10, 11, 22], keep=3).tolist()
     [0, 1, 3]
     """
 
@@ -59,7 +61,10 @@ class BDMA2a(Rule):
     several pairs are the most distant, all their ends are protected.
 
     Args:
-        novelty_share, k, novelty_among_rest, metric: As in `BDMA2`.
+        novelty_share: The share of the population, rounded down, that is chosen by novelty alone.
+        k: Novelty is the mean distance to this many nearest neighbors.
+        novelty_among_rest: Leave the stepping stones out when measuring novelty.
+        metric: How to measure distance, as in `Novelty`.
     """
 
     novelty_share: float = 0.5

@@ -25,17 +25,15 @@ def dns(c: Candidates, keep: int, k: int, strict: bool) -> Integers:
 
 @dataclass(frozen=True, kw_only=True)
 class DNS(Rule):
-    """Keep those with the largest mean distance to their k nearest fitter solutions.
+    """Dominated Novelty Search: keep those who are farthest from their k nearest fitter solutions.
 
     As in its authors' code, an equally fit solution counts as fitter. We add that one copy of the
     best always survives.
 
-    This corrects release 1.0, which counted only the strictly fitter. That lets clones fill a
-    plain, so results with ties in fitness have changed. `strict=True` gives the old ones.
-
     Args:
         k: How many fitter neighbors count. If there are fewer, all do.
-        strict: Count only strictly fitter solutions.
+        strict: Count only strictly fitter solutions, as release 1.0 did. That lets copies fill
+            flat ground.
         metric: As in `Novelty`.
     """
 

@@ -39,10 +39,14 @@ class Novelty(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class LSNF(Rule):
-    """Keep the highest (1 − p)·fitness + p·novelty, each first scaled to [0, 1].
+    """Linear scalarization of novelty and fitness: keep the highest (1 − p)·fitness + p·novelty.
+
+    Both are first scaled to run from 0 to 1.
 
     Args:
-        k, p_add, metric: As in `Novelty`.
+        k: Novelty is the mean distance to this many nearest neighbors.
+        p_add: The chance that a child joins the novelty archive.
+        metric: How to measure distance, as in `Novelty`.
         p: The weight of novelty.
     """
 
@@ -61,10 +65,14 @@ class LSNF(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class NSGANF(Rule):
-    """Keep the best Pareto fronts on (novelty, fitness), then the least crowded.
+    """NSGA-II with novelty and fitness as its two objectives.
+
+    It keeps the best Pareto fronts, and of the last one its least crowded members.
 
     Args:
-        k, p_add, metric: As in `Novelty`.
+        k: Novelty is the mean distance to this many nearest neighbors.
+        p_add: The chance that a child joins the novelty archive.
+        metric: How to measure distance, as in `Novelty`.
         behavioral_diversity: For novelty, take the mean distance to all other candidates and
             leave out the archive.
     """
@@ -82,11 +90,15 @@ class NSGANF(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class NSLC(Rule):
-    """Keep the best Pareto fronts on (novelty, neighbors beaten), then the least crowded.
+    """Novelty search with local competition.
+
+    It is NSGA-II with two objectives: novelty, and how many of its neighbors a solution beats.
 
     Args:
-        k, p_add, metric: As in `Novelty`. The same k neighbors, archive included, are competed
-            with.
+        k: How many nearest neighbors count for novelty, and are competed with. They may be in
+            the archive.
+        p_add: The chance that a child joins the novelty archive.
+        metric: How to measure distance, as in `Novelty`.
         equal_wins: Count a neighbor of equal fitness as beaten.
     """
 

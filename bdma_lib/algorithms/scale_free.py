@@ -54,7 +54,8 @@ class ScaleFree(Rule):
         metric: As in `Novelty`. A name measures the scaled behaviors. A function of your own gets
             them as they are, and so answers for their units.
 
-    >>> ScaleFree().select([0, 11, 10, 0], [0, 10, 11, 21], keep=3).tolist()
+    >>> import bdma_lib as bdma
+    >>> bdma.ScaleFree().select([0, 11, 10, 0], [0, 10, 11, 21], keep=3).tolist()
     [0, 1, 3]
     """
 

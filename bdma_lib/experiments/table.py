@@ -55,10 +55,16 @@ def experiment(
     measures, and `failures` if it skips them. `run` with a row's seed repeats that row.
 
     Args:
-        algorithms, domains: One, a list, or a dict whose keys are the labels to use.
+        algorithms: One algorithm, a list of them, or a dict whose keys are the labels to use.
+        domains: One domain, a list or a dict, in the same way.
         runs: How many runs each pairing gets.
-        iterations, population_size, mutation_rate, variation, initial, batch_size, samples:
-            As in `run`.
+        iterations: How many children each run breeds.
+        population_size: How many solutions survive each selection.
+        mutation_rate: The chance that each gene of a child gets Gaussian noise.
+        variation: How to breed, as in `run`.
+        initial: Solutions to start from, as in `run`.
+        batch_size: How many children are bred between two selections.
+        samples: How many rows a run's history has, after the one for iteration 0.
         seed: A run's seed comes from this and the run's number, and from nothing else.
         workers: How many cores to use. The default is all.
         executor: A `concurrent.futures` executor or a Dask client to use instead.

@@ -22,7 +22,8 @@ def novelty(
         archive: Past behaviors, shape (a, m) or (a,), that also count as neighbors.
         metric: As in `domination_effect`.
 
-    >>> novelty([0, 10, 11, 21], k=2).tolist()
+    >>> import bdma_lib as bdma
+    >>> bdma.novelty([0, 10, 11, 21], k=2).tolist()
     [10.5, 5.5, 5.5, 10.5]
     """
     b, k = checks.points("behaviors", behaviors), checks.whole("k", k, 1)
@@ -40,7 +41,8 @@ def novelty(
 def gnp(behaviors: ArrayLike, metric: Metric = "euclidean") -> float:
     """Return the largest distance between two behaviors, or 0 if there is no pair.
 
-    >>> gnp([0, 10, 21])
+    >>> import bdma_lib as bdma
+    >>> bdma.gnp([0, 10, 21])
     21.0
     """
     return float(max((row.max() for row in _pairs(behaviors, metric)), default=0))
@@ -49,7 +51,8 @@ def gnp(behaviors: ArrayLike, metric: Metric = "euclidean") -> float:
 def gnt(behaviors: ArrayLike, metric: Metric = "euclidean") -> float:
     """Return the sum of the distances over all pairs of behaviors, each pair counted once.
 
-    >>> gnt([0, 10, 21])
+    >>> import bdma_lib as bdma
+    >>> bdma.gnt([0, 10, 21])
     42.0
     """
     return float(sum(row.sum() for row in _pairs(behaviors, metric)))

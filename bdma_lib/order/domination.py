@@ -30,7 +30,8 @@ def domination_effect(
     Returns:
         Shape (n, n). Where it is at least 0, the row dominates the column.
 
-    >>> domination_effect([5, 1], [0, 3]).tolist()
+    >>> import bdma_lib as bdma
+    >>> bdma.domination_effect([5, 1], [0, 3]).tolist()
     [[0.0, 1.0], [-7.0, 0.0]]
     """
     f, b = checks.population(fitness, behaviors)
@@ -53,7 +54,8 @@ def domination_ranks(
     for one behavior dimension; there, beyond 1,000 solutions, a pair whose effect is within
     rounding error of 0 may count either way.
 
-    >>> domination_ranks([0, 11, 10, 0], [0, 10, 11, 21], w=1.05).tolist()
+    >>> import bdma_lib as bdma
+    >>> bdma.domination_ranks([0, 11, 10, 0], [0, 10, 11, 21], w=1.05).tolist()
     [1, 0, 0, 0]
     """
     f, b = checks.population(fitness, behaviors)
@@ -106,7 +108,8 @@ def critical_w(
     solution has the same behavior, and minus infinity if none is within a finite distance.
     With `progress`, a long calculation shows a progress bar.
 
-    >>> critical_w([0, 11, 10, 0], [0, 10, 11, 21]).tolist()
+    >>> import bdma_lib as bdma
+    >>> bdma.critical_w([0, 11, 10, 0], [0, 10, 11, 21]).tolist()
     [1.1, -inf, 1.0, 1.0]
     """
     f, b = checks.population(fitness, behaviors)

@@ -108,7 +108,7 @@ class Archive:
 
     @property
     def field_list(self) -> list[str]:
-        """The fields: "solution", "objective", "measures", the serial number "index", and yours."""
+        """The names "solution", "objective", "measures" and "index", and of any extra fields."""
         return list(self._fields)
 
     @property

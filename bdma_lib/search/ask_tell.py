@@ -38,11 +38,20 @@ class Search:
 
     Args:
         algorithm: The ranking rule.
-        dimensions, bounds, sigma, start, skip_failures: As in `Domain`.
-        population_size, mutation_rate, seed, variation, initial, record: As in `run`.
+        dimensions: The number of genes. By default the other arguments say it, or else it is 2.
+        bounds: The limits of the genes, in any form that `Domain` takes.
+        sigma: The standard deviation of the paper's mutation.
+        start: Where the first solutions lie. The default is anywhere within the bounds.
+        population_size: How many solutions survive each selection.
+        mutation_rate: The chance that each gene of a child gets Gaussian noise.
+        seed: The same seed gives the same search.
+        skip_failures: Count a result of NaN, infinity or None as a failure, and go on.
+        variation: How to breed, as in `run`.
+        initial: Solutions to start from, as in `run`.
+        record: Keep every result and its parents, in `record`.
 
-    >>> from bdma_lib import BDMA2
-    >>> search = Search(BDMA2(w=1), dimensions=2, bounds=(-5, 5), sigma=0.3)
+    >>> import bdma_lib as bdma
+    >>> search = bdma.Search(bdma.BDMA2(w=1), dimensions=2, bounds=(-5, 5), sigma=0.3)
     >>> for _ in range(200):
     ...     x = search.ask(8)
     ...     search.tell(fitness=-(x**2).sum(axis=1), behaviors=x)

@@ -74,8 +74,8 @@ def run(
             is left as it is. Its population, generator and record take the place of `initial` and
             `seed`, and its variation runs unless you give one.
 
-    >>> from bdma_lib import BDMA2, FourPeaks
-    >>> round(run(BDMA2(w=16), FourPeaks()).best_fitness)
+    >>> import bdma_lib as bdma
+    >>> round(bdma.run(bdma.BDMA2(w=16), bdma.FourPeaks()).best_fitness)
     200
     """
     settings = {"population_size": population_size, "mutation_rate": mutation_rate, "seed": seed}

@@ -1,15 +1,19 @@
-// A tap, a click or Enter shows a figure at its full size, to be panned. The same, or Esc, closes it.
+// Figures, code and tables that suit a small screen. search.js has the search.
+
+/** A tap, a click or Enter shows a figure at its full size. The same, or Esc, closes it. */
 function letFiguresGrow() {
   const box = document.body.appendChild(document.createElement("dialog"));
   box.className = "enlarged";
   box.setAttribute("aria-label", "The figure at its full size");
   box.addEventListener("click", () => box.close());
-  for (const image of document.querySelectorAll("article figure img")) {
+  for (const image of document.querySelectorAll("img")) {
+    if (!image.matches("article figure img")) continue;
     const button = document.createElement("button");
+    const picture = image.closest("picture") ?? image;
     button.className = "enlarge";
     button.title = "Enlarge";
-    image.replaceWith(button);
-    button.append(image);
+    picture.replaceWith(button);
+    button.append(picture);
     button.addEventListener("click", () => {
       box.innerHTML = "<button>Close</button>";
       box.append(Object.assign(new Image(), { src: image.src, alt: image.alt }));
@@ -18,50 +22,47 @@ function letFiguresGrow() {
   }
 }
 
-// Each line of code gets a box, so that a line which wraps goes on to the right of its own start.
+/** Each line of code gets a box, so that a line which wraps goes on to the right of its start. */
 function indentWrappedLines() {
   for (const pre of document.querySelectorAll("article .highlight pre:not(.cell_output *)")) {
     const texts = pre.textContent.split("\n");
-    const boxed = (line, i) => {
+    const lines = pre.innerHTML.split("\n").map((line, i) => {
       const indent = texts[i].search(/\S/) + 2;
       return line && `<span class="line" style="--hang:${indent}ch">${line}</span>`;
-    };
-    pre.innerHTML = pre.innerHTML.split("\n").map(boxed).join("\n");
+    });
+    pre.innerHTML = lines.join("\n");
   }
 }
 
-// On a phone, a table of sentences becomes a list of rows, in which each cell names its column.
-function labelWordyTables() {
-  for (const table of document.querySelectorAll("article table:has(thead)")) {
-    const cells = [...table.querySelectorAll("tbody td")];
-    if (!cells.some((cell) => cell.textContent.length > 32)) continue;
+/** On a phone, a table that is too wide becomes a list of rows, whose cells name their columns. */
+function labelWideTables() {
+  for (const table of document.querySelectorAll("table")) {
+    if (!table.tHead || !table.matches("article table")) continue;
+    const cells = [...table.querySelectorAll("td")];
+    const hasSentences = cells.some((cell) => cell.textContent.length > 32);
+    const fits = table.scrollWidth <= (table.closest("article")?.clientWidth ?? 0) - 24;
+    if (fits && !hasSentences) continue;
     table.classList.add("wordy");
     const heads = table.tHead.rows[0].cells;
     for (const cell of cells) {
       const text = cell.textContent.trim();
       const isTitle = cell.cellIndex === 0 && /\p{L}/u.test(text); // a number needs its name
-      if (text) cell.dataset.column = isTitle ? "" : heads[cell.cellIndex].textContent.trim();
+      if (text) cell.dataset.column = isTitle ? "" : heads[cell.cellIndex]?.textContent.trim();
     }
   }
 }
 
-// The search takes British spellings, and a chapter that has the words in its title comes first.
-function tuneSearch() {
-  if (typeof Search === "undefined") return;
-  const ask = Search.query;
-  Search.query = (typed) => {
-    const words = typed.toLowerCase().trim().replace(/(behavi|neighb|col|fav)our/g, "$1or");
-    Scorer.score = ([page, title, , , score]) => {
-      const isChapter = page.startsWith("notebooks/") && !title.includes(" > ");
-      return isChapter && title.toLowerCase().includes(words) ? score + 1000 : score;
-    };
-    ask(words);
-  };
+/** The theme leaves its drawer of sections open over the one that the reader has chosen. */
+function closeDrawersAfterUse() {
+  document.addEventListener("click", ({ target }) => {
+    if (target instanceof Element) target.closest("a[href^='#']")?.closest("dialog")?.close();
+  });
 }
 
 document.addEventListener("DOMContentLoaded", () => {
   letFiguresGrow();
   indentWrappedLines();
-  labelWordyTables();
-  tuneSearch();
+  labelWideTables();
+  closeDrawersAfterUse();
 });
+window.addEventListener("resize", labelWideTables);

@@ -25,7 +25,7 @@ def test_the_readme_has_the_answer_and_the_results_bear_it_out():
 def test_the_readme_has_the_headline_that_the_last_chapter_checks():
     cells = nbformat.read(SOURCES / "notebooks/16_following_the_stones.ipynb", 4).cells
     [opening] = [cell.source for cell in cells if 'save_fragment("summary"' in cell.source]
-    headline = re.findall(r'"""(\*\*.*?\*\*)', opening, flags=re.S)[-1]
+    headline = re.search(r'for_the_front_page = """(.*?)"""', opening, flags=re.S)[1]
     readme = (SOURCES / "README.md").read_text(encoding="utf-8")
     assert " ".join(headline.split()) in " ".join(readme.split())
 

@@ -7,12 +7,13 @@ import matplotlib.image
 import nbformat
 import pypdf
 import pytest
+from playwright.sync_api import expect
 
 from bdma_book import SOURCES
 from bdma_book.site.build import PREVIEW
 
 PAGES = re.findall(r"(?:root|file): (\S+)", (SOURCES / "_toc.yml").read_text())
-SLIDERS = ["book/index", *(page for page in PAGES if re.search("/(0[23567]|15)", page))]
+SLIDERS = [page for page in PAGES if re.search("/(0[23567]|15)", page)]
 
 # The texts whose contrast with their ground is below 3.
 FAINT = """() => {
@@ -108,6 +109,10 @@ def test_a_page_is_whole_on_a_phone_in_the_dark_and_by_keyboard(visit, name):
         ("spooky", "2. Spooky action"),
         ("spooky action", "2. Spooky action"),
         ("ETF", "7. ETF"),
+        ("how to minimise", "Which method"),
+        ("integer genes", "Which method"),
+        ("permutation", "Which method"),
+        ("due date", "Course reference"),
     ],
 )
 def test_search_puts_the_chapter_first(visit, words, title):
@@ -118,6 +123,39 @@ def test_search_puts_the_chapter_first(visit, words, title):
     page.locator("ul.search a").first.click()
     page.wait_for_url(re.compile("/(book|notebooks)/"))
     assert title in page.inner_text("article h1")
+    expect(page.locator("article :is(h1, h2, h3) .highlighted").first).to_be_attached()
+
+
+def test_a_hit_in_the_text_opens_at_its_words_and_its_excerpt_is_prose(visit, address):
+    page = visit("book/index")
+    page.goto(f"{address}search.html?q=rangefinders")
+    assert "def " not in page.locator("ul.search p.context").first.inner_text()
+    page.locator("ul.search a").first.click()
+    expect(page.locator("article p .highlighted").first).to_be_in_viewport()
+
+
+def test_the_search_box_stays_in_sight_and_terms_lead_to_the_glossary(visit):
+    page = visit("book/references")
+    page.locator(".bd-sidebar-primary").evaluate("e => e.scrollTo(0, 9999)")
+    expect(page.locator(".search-button-field:visible")).to_be_in_viewport(ratio=1)
+    page = visit("notebooks/07_etf")
+    [link] = page.locator("a.term[href$=NSLC]").all()
+    link.click()
+    assert "Local Competition" in page.inner_text("#term-NSLC + dd")
+
+
+@pytest.mark.parametrize("name", ["07_etf", "08_focused_ackley", "09_verdict"])
+def test_on_a_phone_figures_are_stacked_and_tables_fit(visit, name):
+    page = visit(f"notebooks/{name}", width=390)
+    assert page.locator("figure img").first.evaluate("e => e.naturalWidth") < 600
+    for table in page.locator("article table").all():
+        assert (box := table.bounding_box())["x"] + box["width"] <= 390
+    page.locator(".secondary-toggle:visible").click()
+    page.locator("dialog[open] .toc-entry a").last.click()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    with page.expect_download() as download:
+        page.locator(".table-caption a").first.click()
+    assert download.value.suggested_filename.endswith(".csv")
 
 
 def test_search_takes_a_british_spelling(visit, address):
@@ -134,6 +172,8 @@ def test_on_a_phone_each_panel_is_seen_with_its_slider(visit, name):
         panel.evaluate("e => e.scrollIntoView({block: 'end', behavior: 'instant'})")
         slider, box = page.get_by_role("slider").bounding_box(), panel.bounding_box()
         assert 0 <= slider["y"] < slider["y"] + slider["height"] <= box["y"]
+        label = page.locator(".play output").bounding_box()
+        assert slider["height"] >= 32 and label["y"] >= 48
         middle = [slider["x"] + slider["width"] / 2, slider["y"] + slider["height"] / 2]
         assert page.evaluate("at => document.elementFromPoint(...at).type", middle) == "range"
 
@@ -177,7 +217,7 @@ def test_figures_and_tables_are_legible_in_the_dark(visit):
     page = visit("notebooks/07_etf", color_scheme="dark")
     assert page.get_attribute("html", "data-theme") == "dark"
     for selector in (
-        "figure > button > img",
+        "figure > button img",
         ".play .live",
         "figcaption",
         "table.dataframe",
@@ -216,4 +256,4 @@ def test_the_pdf_has_the_whole_book(visit, site):
 
 
 def test_the_still_picture_stands_in_without_scripts(visit):
-    assert visit("book/index", java_script_enabled=False).is_visible(".play .still img")
+    assert visit(SLIDERS[0], java_script_enabled=False).is_visible(".play .still img")

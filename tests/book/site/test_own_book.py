@@ -65,7 +65,9 @@ def test_it_builds_with_every_page_executed_and_no_dead_link(book):
     assert article("notebooks/05_bdma2").select("figure img")
     front = article("book/index")
     assert "start at chapter 1" in front.text and "leaves out 09_verdict" in front.text
-    assert front.select(".play") and all(a["href"][0] == "#" for a in front.select("p a[href]"))
+    assert front.select(".race svg") and not (book / "_build/html/lite").exists()
+    assert not list(book.glob("_build/html/_static/lab/worker.js"))
+    assert all(a["href"][0] == "#" for a in front.select("p a[href]"))
 
 
 def test_one_notebook_finds_the_same_files_and_gets_no_false_warning(book):

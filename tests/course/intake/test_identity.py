@@ -1,5 +1,6 @@
 """Rosters as platforms export them, and the ids that files get. Nothing is executed here."""
 
+import io
 import json
 import shutil
 from pathlib import Path
@@ -8,10 +9,11 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import pytest
 from course.students import NAMES, blank
+from nbformat import v4
 
 from bdma_course.folder import CONFIG, CONFIG_FILE, Course
 from bdma_course.intake import dates, roster
-from bdma_course.intake.collect import Arrival
+from bdma_course.intake.collect import Arrival, File
 from bdma_course.intake.identity import identify, identity_flags
 from bdma_course.intake.owners import Owner, read_paths
 from bdma_course.marking.deadlines import moment
@@ -110,7 +112,7 @@ def test_uploads_of_format_1_are_read_and_kept(tmp_path):
     old = uploads.Upload("jo", "a", Owner("jo", when="2026-12-09 21:15:00"), "p", "d", True)
     uploads.add(tmp_path, new := old._replace(owner=Owner("jo").dated("9 déc. 2026")))
     assert uploads.load(tmp_path) == [old, new]
-    assert json.loads((tmp_path / "uploads.json").read_text())["format"] == 2
+    assert json.loads((tmp_path / "uploads.json").read_text())["format"] == 3
 
 
 def test_a_number_of_the_platforms_is_not_taken_for_anothers_id(tmp_path):
@@ -182,7 +184,8 @@ def test_a_stamp_by_berlins_clock(stamp, expected):
 
 def filed(course, assignment, *paths):
     owners = read_paths(paths, NAMES, "")
-    arrivals = [Arrival("", owner, "", (), b"", assignment, blank(assignment)) for owner in owners]
+    file = File(lambda: io.BytesIO(v4.writes(blank(assignment)).encode()), ())
+    arrivals = [Arrival("", owner, "", (), file, assignment, True) for owner in owners]
     identify(course, arrivals)
     for each in arrivals:
         uploads.add(course.root, uploads.Upload(each.student, assignment, each.owner, "", "", True))

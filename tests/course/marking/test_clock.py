@@ -120,8 +120,9 @@ def test_a_released_course_keeps_its_penalty_and_a_doubt_is_raised(
     stamp = course.notebook("submitted", name, "s01").with_name("timestamp.txt")
     stamp.write_text(str(came) if release != "bad6870" else f"{came + timedelta(hours=6)}")
     store(course, due, name)
+    extension = None if is_asked else timedelta(hours=1)
     with course.gradebook() as gradebook:
-        gradebook.find_submission(name, "s01").extension = timedelta(hours=1)
+        gradebook.find_submission(name, "s01").extension = extension
         gradebook.db.commit()
     files = {"penalties.json": {"percent_a_day": {name: 10}}}
     for file, content in (files | ({"timezone.json": {"name": zone}} if zone else {})).items():
@@ -134,7 +135,7 @@ def test_a_released_course_keeps_its_penalty_and_a_doubt_is_raised(
     with course.gradebook() as gradebook:
         work = gradebook.find_submission(name, "s01")
         assert str(clock.shown(course.root, work.assignment.duedate)) == due
-        assert work.extension == timedelta(hours=1)
+        assert work.extension == extension
     if is_asked:
         assert "is 2026-12-10 23:59:" in row["flags"]
         assert bdma_course("due", course.root, name, "2026-12-10 23:59") == 0

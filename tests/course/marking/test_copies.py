@@ -13,7 +13,7 @@ class Renamer(ast.NodeTransformer):
         return ast.Name(f"my_{node.id}", node.ctx)
 
     def visit_arg(self, node):
-        return ast.arg(f"my_{node.arg}", ast.Name("int"))
+        return ast.arg(f"my_{node.arg}")
 
 
 def with_answer(assignment, question, code):

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from course.students import bdma_course, blank, cell, edited, save, scores, solved
+from course.students import bdma_course, blank, cell, edited, other_flags, save, scores, solved
 from nbformat import v4
 from nbgrader.utils import determine_grade
 
@@ -67,19 +67,19 @@ def course(tmp_path_factory):
 @pytest.mark.parametrize("student", HABITS)
 def test_a_habit_neither_earns_nor_costs_a_point(course, student):
     assert hidden(course, student) == EXPECTED
-    assert marks_of(course.layout, student, A).flags == []
+    assert other_flags(marks_of(course.layout, student, A).flags) == []
 
 
 @pytest.mark.parametrize("student", ["list", "data", "helper"])
 def test_the_students_names_and_the_tests_do_not_meet(course, student):
     marks = marks_of(course.layout, student, A)
-    assert (marks.score, marks.flags) == (15, [])
+    assert (marks.score, other_flags(marks.flags)) == (15, [])
 
 
 def test_a_crash_in_a_given_cell_is_flagged(course):
     marks = marks_of(course.layout, "nameless", A)
     assert marks.score == 9
-    assert "hidden test of question 3 (Spooky action to order) stopped with Name" in marks.flags[1]
+    assert "hidden test of question 3 (Spooky action to order) stopped with Name" in marks.flags[2]
 
 
 @pytest.mark.parametrize("student", ["silent", "talker"])

@@ -1,0 +1,37 @@
+"""A second layout of a figure, for a phone, on which its labels keep their size."""
+
+from typing import Any
+
+from matplotlib.gridspec import GridSpec
+
+WIDTH = 4.2  # inches
+MOST_LABELS = 40  # a figure with more is a table, which has to be enlarged
+
+
+def make_narrow(figure: Any) -> bool:
+    """Stack the figure's panels. Return False for a figure that cannot be laid out like that."""
+    panels = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
+    specs = [ax.get_subplotspec() for ax in panels]
+    width, height = figure.get_size_inches()
+    if width <= WIDTH or not panels or None in specs or len(panels[0].texts) > MOST_LABELS:
+        return False
+    rows, columns = specs[0].get_gridspec().get_geometry()
+    new_columns = 2 if columns > 3 else 1
+    new_rows = -(-len(panels) // new_columns)
+    grid = GridSpec(new_rows, new_columns, figure)
+    bars = [bar for bar in figure.axes if bar not in panels]
+    for place, ax in enumerate(panels):
+        ax.set_subplotspec(grid[place])
+        has_names = new_columns == 1 and ax.get_shared_y_axes().joined(ax, panels[0])
+        if has_names and any(label.get_visible() for label in panels[0].get_yticklabels()):
+            ax.tick_params(labelleft=True)
+    row_height = height / rows * (0.85 if columns > 1 else 1.1)
+    figure.set_size_inches(WIDTH + 0.3 * bool(bars), new_rows * row_height + 0.7)
+    for legend in list(figure.legends):
+        labels = [text.get_text() for text in legend.get_texts()]
+        legend.remove()
+        fits = max(1, 44 // (max(map(len, labels)) + 5))
+        figure.legend(legend.legend_handles, labels, loc="outside upper center", ncols=fits)
+    for text in [*figure.texts, *(ax.xaxis.label for ax in panels)]:
+        text.set_wrap(text.get_rotation() == 0)
+    return True

@@ -1,0 +1,45 @@
+"""Linking a term to the glossary where a page first uses it. The notebooks stay plain Markdown."""
+
+import re
+from typing import Any
+
+from docutils import nodes
+
+GLOSSARY = "book/glossary"
+# These also have an everyday sense in the book, so a link could mislead.
+AMBIGUOUS = {"archive", "cell", "compatible", "front", "rank", "reading", "record", "stretch"}
+NO_PLACE_FOR_A_LINK = nodes.reference, nodes.literal, nodes.math, nodes.raw, nodes.Invisible
+
+
+def link_terms(app: Any, doctree: Any, page: str) -> None:
+    entries = app.env.get_domain("std").objects.items()
+    terms = {
+        name: anchor for (kind, name), (at, anchor) in entries if (kind, at) == ("term", GLOSSARY)
+    }
+    if page == GLOSSARY or app.builder.format != "html":
+        return
+    address = app.builder.get_relative_uri(page, GLOSSARY)
+    for term in sorted(terms, key=len, reverse=True):  # so that BDMA-2a comes before BDMA-2
+        if term.lower() not in AMBIGUOUS:
+            _link_first_use(doctree, term, f"{address}#{terms[term]}")
+
+
+def _link_first_use(doctree: Any, term: str, address: str) -> None:
+    pattern = re.compile(rf"(?<![\w-]){re.escape(term)}s?(?![\w-])", re.IGNORECASE)
+    for paragraph in doctree.findall(nodes.paragraph):
+        for text in paragraph.findall(nodes.Text):
+            if (found := pattern.search(text)) and not _is_within_a_link_or_code(text):
+                words, before, after = found[0], text[: found.start()], text[found.end() :]
+                if before or after or not isinstance(text.parent, nodes.strong | nodes.emphasis):
+                    link = nodes.reference(
+                        "", words, refuri=address, classes=["term"], internal=True
+                    )
+                    text.parent.replace(text, [nodes.Text(before), link, nodes.Text(after)])
+                return  # or else the page is defining the term right here
+
+
+def _is_within_a_link_or_code(node: Any) -> bool:
+    while node := node.parent:
+        if isinstance(node, NO_PLACE_FOR_A_LINK):
+            return True
+    return False
