@@ -11,7 +11,7 @@ import nbformat
 from bdma_course.student.packaging import WHEEL, blank_versions, book_files, wheel
 from bdma_lib.files import write_atomically
 
-MEGABYTES = 700  # of a new environment with the wheel, on Linux
+MEGABYTES = 650  # of a new environment with the wheel, on Linux
 BOOK_COPY = "the-book"  # beside the handout
 
 

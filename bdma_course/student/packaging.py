@@ -15,7 +15,6 @@ from bdma_course.student.release import ASSIGNMENTS, TOP, student_version
 from bdma_lib import __version__
 
 WHEEL = f"bdma_lib-{__version__}-py3-none-any.whl"
-STUDENTS_NEED = "jupyterlab", "matplotlib"  # beside the library's own needs
 BOOK = "_config.yml", "_toc.yml", "book/**/*.md", "book/static/*", "notebooks/[0-9]*.ipynb"
 
 
@@ -70,4 +69,6 @@ def _description(installed: metadata.Distribution) -> bytes:
     lines = ["Metadata-Version: 2.1", "Name: bdma-lib", f"Version: {__version__}"]
     for field in "Requires-Python", "Provides-Extra", "Requires-Dist":
         lines += [f"{field}: {value}" for value in installed.metadata.get_all(field, [])]
-    return "\n".join([*lines, *(f"Requires-Dist: {name}" for name in STUDENTS_NEED), ""]).encode()
+    # No assignment needs SciPy, which is large. The extras bring it, through pyribs.
+    lines = [line for line in lines if not line.startswith("Requires-Dist: scipy")]
+    return "\n".join([*lines, "Requires-Dist: jupyterlab", ""]).encode()
