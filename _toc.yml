@@ -4,13 +4,6 @@ parts:
   - caption: Try it
     chapters:
       - file: book/lab
-      - file: book/assignments
-        sections:
-          - file: book/assignments/a1_novelty
-          - file: book/assignments/a2_order
-          - file: book/assignments/a3_bdma2
-          - file: book/assignments/a4_replication
-          - file: book/assignments/a5_design
   - caption: The idea
     chapters:
       - file: notebooks/01_stepping_stones
@@ -37,13 +30,22 @@ parts:
   - caption: Conclusion
     chapters:
       - file: notebooks/16_following_the_stones
+  - caption: The course
+    chapters:
+      - file: book/assignments
+        sections:
+          - file: book/assignments/a1_novelty
+          - file: book/assignments/a2_order
+          - file: book/assignments/a3_bdma2
+          - file: book/assignments/a4_replication
+          - file: book/assignments/a5_design
+      - file: book/teaching
+      - file: book/course_reference
   - caption: Manual
     chapters:
       - file: book/install
       - file: book/rerunning
       - file: book/adapting
-      - file: book/teaching
-      - file: book/course_reference
       - file: book/which_method
       - file: book/core
       - file: book/api

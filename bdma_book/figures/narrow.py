@@ -22,10 +22,9 @@ def make_narrow(figure: Any) -> bool:
     bars = [bar for bar in figure.axes if bar not in panels]
     for place, ax in enumerate(panels):
         ax.set_subplotspec(grid[place])
-        has_names = new_columns == 1 and ax.get_shared_y_axes().joined(ax, panels[0])
-        if has_names and any(label.get_visible() for label in panels[0].get_yticklabels()):
-            ax.tick_params(labelleft=True)
-    row_height = height / rows * (0.85 if columns > 1 else 1.1)
+        if new_columns == 1 and len(panels) > 1:  # each panel needs the labels that it shared
+            ax.tick_params(labelleft=True, labelbottom=True)
+    row_height = height / rows * (1.05 if rows > 1 else 0.85)
     figure.set_size_inches(WIDTH + 0.3 * bool(bars), new_rows * row_height + 0.7)
     for legend in list(figure.legends):
         labels = [text.get_text() for text in legend.get_texts()]

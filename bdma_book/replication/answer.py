@@ -41,7 +41,8 @@ def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[Condi
     )
 
     conditions = {
-        "the theorem holds, within its limit": of_theory["T8"] == "holds"
+        "the theorem holds, within its limit": of_theory["T6"] == "holds as mended"
+        and of_theory["T8"] == "holds"
         and of_theory["T12"] == "holds in part",
         "the main claims hold": all(as_printed[n] == as_fitted[n] == "holds" for n in ("P4", "A1")),
         "few numbers agree as printed": before < 15,
@@ -55,22 +56,21 @@ def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[Condi
         "one w beats each limit there": (middle["BDMA-2 is"] == "better").all(),
     }
     text = f"""
-    - **The paper's theorem is correct,** apart from a few misprints. It shows that domination ranks
-      solutions consistently: if one dominates a second, and the second dominates a third, then the
-      first dominates the third.
+    - **The paper's theorem is correct,** apart from a few misprints. It shows that domination never
+      goes round in circles, so a search can use it to sort a population from best to worst.
     - **Two of the paper's three experiments replicate.** On a landscape with four peaks, BDMA-2
       ends with a solution on every peak in {kept} of {len(keeper)} runs. On a noisy landscape with
-      many dimensions, it climbs higher than the earlier algorithms. To match the paper's exact
-      numbers there, we had to change one formula. We then matched {held_out} of the 12 numbers
-      that we had not used to choose that change.
-    - **We cannot confirm or refute the remaining experiment,** on a landscape called *ETF*. If we
-      measure behavior by the paper's formula, an earlier algorithm does as well as BDMA-2 or
-      better. BDMA-2 wins only when we measure behavior in another way, and adjust the landscape to
-      fit the paper's results.
-    - **Domination is a compromise between two simpler rules.** One rule keeps the fittest
-      solutions, and the other spreads them out. On each landscape, one of the two does as well as
-      domination with the paper's *w*. But it is not always the same one, and each fails somewhere.
-      With a better *w*, domination avoided both failures in our tests.
+      many dimensions, it climbs higher than the earlier algorithms. Our scores there differed from
+      the paper's table until we changed that landscape's formula. We chose the change to fit three
+      of the table's 15 scores, and it then matched {held_out} of the other 12.
+    - **We cannot confirm or refute the remaining experiment.** Its landscape, called *ETF*, has
+      stepping stones laid out on an empty plain. With the paper's *w* and its formula for behavior,
+      an earlier algorithm does as well as BDMA-2 or better. We get close to the paper's results, in
+      which BDMA-2 wins, only if we change that formula and adjust the landscape to fit them.
+    - **With the paper's *w*, a simpler rule always does as well as domination.** On some landscapes
+      that rule keeps the fittest solutions, and on the others it spreads them out evenly. But each
+      of these two rules does badly on some landscape. With a larger *w*, domination did well on
+      both of the landscapes on which we tried it, so it can be a safe compromise.
     """
     return Conditions(conditions), text
 

@@ -7,7 +7,7 @@ from docutils import nodes
 
 GLOSSARY = "book/glossary"
 # These also have an everyday sense in the book, so a link could mislead.
-AMBIGUOUS = {"archive", "cell", "compatible", "front", "rank", "reading", "record", "stretch"}
+AMBIGUOUS = {"archive", "cell", "compatible", "rank", "reading", "record", "stretch"}
 NO_PLACE_FOR_A_LINK = nodes.reference, nodes.literal, nodes.math, nodes.raw, nodes.Invisible
 
 
@@ -25,7 +25,9 @@ def link_terms(app: Any, doctree: Any, page: str) -> None:
 
 
 def _link_first_use(doctree: Any, term: str, address: str) -> None:
-    pattern = re.compile(rf"(?<![\w-]){re.escape(term)}s?(?![\w-])", re.IGNORECASE)
+    pattern = re.compile(
+        rf"(?<![\w-]){re.escape(term)}s?(?![\w-]| search| page| domination)", re.IGNORECASE
+    )
     for paragraph in doctree.findall(nodes.paragraph):
         for text in paragraph.findall(nodes.Text):
             if (found := pattern.search(text)) and not _is_within_a_link_or_code(text):
