@@ -1,6 +1,7 @@
 """The `bdma` command: a thin layer over papermill, Jupyter Book and nbgrader."""
 
 import argparse
+import logging
 import re
 import shutil
 import signal
@@ -122,6 +123,7 @@ def main(argv: list[str] | None = None) -> int:
     except (ValueError, OSError, RuntimeError) as error:
         problem = str(error)
     except KeyboardInterrupt as stop:
+        logging.getLogger("asyncio").disabled = True  # or it reports the kernel that was stopped
         print(f"\nbdma: {str(stop) or 'Stopped'}. Finished work is kept.", file=sys.stderr)
         return 130
     finally:

@@ -16,6 +16,7 @@ from traitlets.config import Config
 from traitlets.config.loader import PyFileConfigLoader
 
 from bdma_course.marking.kernel import HARMLESS_OUTPUTS, TIMEOUT
+from bdma_lib.files import write_atomically
 
 FORMAT = 1
 CONFIG_FILE = "nbgrader_config.py"
@@ -111,8 +112,15 @@ class Course:
 
     def release(self, assignment: str) -> Path:
         """Record the source's tests in the database, and write the student version."""
-        self.convert(GenerateAssignment, assignment)
-        return self.notebook("release", assignment)
+        path = self.notebook("release", assignment)
+        before = {file: file.read_bytes() for file in path.parent.rglob("*") if file.is_file()}
+        try:
+            self.convert(GenerateAssignment, assignment)
+        except BaseException:
+            for file, data in before.items():  # nbgrader has deleted them
+                write_atomically(file, data)
+            raise
+        return path
 
 
 def notebook_path(layout: CourseDirectory, step: str, assignment: str, student: str = ".") -> Path:

@@ -7,7 +7,7 @@ from docutils import nodes
 
 GLOSSARY = "book/glossary"
 # These also have an everyday sense in the book, so a link could mislead.
-AMBIGUOUS = {"archive", "cell", "compatible", "rank", "reading", "record", "stretch"}
+AMBIGUOUS = {"archive", "cell", "compatible", "rank", "reading", "record", "stretch", "variation"}
 NO_PLACE_FOR_A_LINK = nodes.reference, nodes.literal, nodes.math, nodes.raw, nodes.Invisible
 
 
@@ -16,7 +16,7 @@ def link_terms(app: Any, doctree: Any, page: str) -> None:
     terms = {
         name: anchor for (kind, name), (at, anchor) in entries if (kind, at) == ("term", GLOSSARY)
     }
-    if page == GLOSSARY or app.builder.format != "html":
+    if page in (GLOSSARY, "book/references") or app.builder.format != "html":
         return
     address = app.builder.get_relative_uri(page, GLOSSARY)
     for term in sorted(terms, key=len, reverse=True):  # so that BDMA-2a comes before BDMA-2

@@ -11,10 +11,14 @@ DAY = (
     r"|\d\d?[.-]\d\d?[.-]20\d\d)"
 )
 TIME = (
-    r",?[ T_-](?P<hour>\d\d|(?<= )\d)[-:_.]?(?P<minute>\d\d)(?:[-:_.]?(?P<second>\d\d))?"
-    r"(?:\.\d+)?(?:[\s_]?(?P<half>(?i:[AP]\.M\b\.?|[AP]\.M(?=_)|[AP]M))(?![A-Za-z]))?"
+    r",?(?:[ _]at)?[ T_-](?P<hour>\d\d|(?<= )\d|\d(?=[-:.]\d\d))[-:_.]?(?P<minute>\d\d)"
+    r"(?:[-:_.]?(?P<second>\d\d))?(?:\.\d+)?"
+    r"(?:[\s_-]?(?P<half>(?i:[AP]\. ?M\.?|[AP]M))(?![A-Za-z]))?"
 )
-OFFSET = r"(?:[ _]?(?:UTC|GMT))?[ _]?(?P<offset>[+-](?:0\d|1[0-4])(?:[:_]?(?:00|30|45))?)"
+OFFSET = (  # one digit is an offset only after UTC or GMT
+    r"(?:[ _]?(?:UTC|GMT))?[ _]?"
+    r"(?P<offset>(?:[+-](?:0\d|1[0-4])|(?<=[CT])[+-]\d)(?:[:_]?(?:00|30|45))?)"
+)
 ZONE = r"[ _]?(?P<zone>Z|UTC|GMT|[A-Z]{1,2}[SD]T|[CEW]ET)(?![A-Za-z])"
 MOMENT = re.compile(rf"{DAY}(?:{TIME}(?:{OFFSET}|{ZONE})?)?(?!\d)")  # somewhere in a path
 WHOLE = re.compile(rf"(?:[A-Za-z]+day, )?{MOMENT.pattern}(?: ?(?P<other_zone>[A-Z]{{1,5}}))?")
@@ -31,9 +35,10 @@ def read(text: str) -> str:
     if not (parts := WHOLE.fullmatch(text)):
         return ""
     day, hour, minute, second, half, *zones = (part or "" for part in parts.groups())
-    day, half = re.sub("[.,]", "", day), half.replace(".", "")
+    day, half = re.sub("[.,]", "", day), re.sub("[. ]", "", half)
     clock = "%I %M %S%p" if half else "%H %M %S"
     zone = re.sub("^Z$", "UTC", "".join(zones).replace("_", ":"))
+    zone = re.sub(r"^([+-])(\d(?::?\d\d)?)$", r"\g<1>0\2", zone)
     for form in DAYS:
         with contextlib.suppress(ValueError):
             written = f"{day} {hour or 0} {minute or 0} {second or 0}{half}"

@@ -31,6 +31,7 @@ class Owner(NamedTuple):
     late: bool = False
     head: str = ""  # Blackboard's title and username, of which either may hold underscores
     unread: str = ""  # a date that could not be read
+    is_teachers_date: bool = False  # `when` comes from --received
 
     def dated(self, text: str) -> "Owner":
         when = dates.read(text)

@@ -4,6 +4,7 @@ due_dates.json notes each due date that we wrote, so that we can tell it from on
 nbgrader. Releases up to 1.1 had no such file, and stored the course's own time in the database.
 """
 
+import sys
 from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -72,6 +73,11 @@ def set_dates(root: Path, gradebook: Gradebook, due: dict[str, datetime], zone: 
             extension = work.extension or timedelta()
             if extension and assignment.duedate and name in move["due"]:  # it keeps its own date
                 extension = max(anew(shown(root, work.duedate)) - date, timedelta())
+                if not extension:
+                    ended = (
+                        f"The extension of {work.student_id} is dropped, as {name} is due later."
+                    )
+                    print(ended, file=sys.stderr)
             came = work.timestamp and str(anew(shown(root, work.timestamp)))
             move["work"].append([name, work.student_id, came, extension.total_seconds()])
     records.save(root / MOVE_FILE, "move", move)

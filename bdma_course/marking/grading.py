@@ -10,7 +10,7 @@ from nbgrader.converters import Autograde
 from nbgrader.utils import is_solution
 
 from bdma_course.folder import Course
-from bdma_course.intake import roster
+from bdma_course.intake import dates, roster
 from bdma_course.intake.collect import Arrival, collect
 from bdma_course.intake.identity import identify, is_filed
 from bdma_course.intake.owners import Owner
@@ -70,11 +70,15 @@ def _sorted_out(
     is_one = sum(each.is_usable for each in arrivals) == len({e.student for e in arrivals}) == 1
     seen = {(each.student, each.digest) for each in uploads.load(course.root)}
     for arrival in arrivals:
-        is_new = not arrival.owner.when and (arrival.student, arrival.digest) not in seen
-        if received and (is_new or is_one):
-            arrival.owner = arrival.owner.dated(str(received))
+        owner, is_new = arrival.owner, (arrival.student, arrival.digest) not in seen
+        if received and (is_one or (is_new and not _has_date(course, owner))):
+            arrival.owner = owner.dated(str(received))._replace(is_teachers_date=True)
         batch[arrival.student, arrival.assignment].append(arrival)
     return batch
+
+
+def _has_date(course: Course, owner: Owner) -> bool:
+    return bool(owner.when or dates.read(roster.on_worksheet(course.root, owner).get("date", "")))
 
 
 def _grade_one(
@@ -173,10 +177,15 @@ def _is_superseded(arrival: Arrival, past: list[Upload]) -> bool:
 def _dated(arrival: Arrival, past: list[Upload]) -> Owner:
     """A file with no date has the one that it had before, and is else no earlier than the last."""
     owner, same = arrival.owner, [each for each in past if each.digest == arrival.digest]
+    given = uploads.counting([each for each in same if each.owner.is_teachers_date])
+    if given and owner.when and not owner.is_teachers_date:  # it overrules the date in the path
+        return owner._replace(when=given.owner.when, is_teachers_date=True)
     before = uploads.counting(same) or (None if owner.serial else uploads.counting(past))
     if owner.when or before is None or (owner.serial and owner.late != before.owner.late):
         return owner  # the platform's newest word counts
-    return owner._replace(when=before.owner.when, late=owner.late or before.owner.late)
+    is_teachers = before.owner.is_teachers_date
+    late = owner.late or before.owner.late
+    return owner._replace(when=before.owner.when, late=late, is_teachers_date=is_teachers)
 
 
 def _marked_by_hand(course: Course, student: str, assignment: str) -> bool:

@@ -92,11 +92,14 @@ def _typeset(formula: str) -> Any:
     is_inline = formula.startswith(("$", r"\(")) and not formula.startswith("$$")
     latex = re.sub(r"^(\$+|\\[(\[])|(\$+|\\[)\]])$", "", formula)
     try:
-        return BeautifulSoup(
-            convert(latex, display="inline" if is_inline else "block"), "html.parser"
-        )
+        latex = latex.replace("{aligned}", "{align*}")  # which the converter knows
+        mathml = convert(latex, display="inline" if is_inline else "block")
     except Exception:  # the converter has many kinds of error, and the student's text will do
         return formula
+    mathml = re.sub(
+        r"(<mtext[^>]*>)(.*?)(?=</mtext>)", lambda m: m[1] + m[2].replace("<", "&lt;"), mathml
+    )
+    return BeautifulSoup(mathml, "html.parser")
 
 
 def heading(marks: Marks, questions: Sequence[str] = ()) -> str:

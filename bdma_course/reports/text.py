@@ -11,6 +11,7 @@ from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer,
 MATHML = "math mrow mi mn mo ms mtext mspace mfrac msqrt mroot msub msup msubsup munder mover"
 MATHML += " munderover mtable mtr mtd mstyle mpadded mphantom menclose"
 MATH_ATTRIBUTES = "display mathvariant stretchy fence form accent linethickness columnalign width"
+MATH_ATTRIBUTES += " notation displaystyle"
 
 _CLEANER = nh3.Cleaner(
     tags=nh3.ALLOWED_TAGS | {*MATHML.split()},

@@ -43,6 +43,7 @@ function labelWideTables() {
     const fits = table.scrollWidth <= (table.closest("article")?.clientWidth ?? 0) - 24;
     if (fits && !hasSentences) continue;
     table.classList.add("wordy");
+    table.classList.toggle("numbers", !hasSentences);
     const heads = table.tHead.rows[0].cells;
     for (const cell of cells) {
       const text = cell.textContent.trim();

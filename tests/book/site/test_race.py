@@ -83,7 +83,6 @@ def test_a_mistake_comes_back_with_its_line(code, line, words):
     assert words in error["text"] and error["line"] == line and "bdma_lib/" not in error["text"]
 
 
-@pytest.mark.filterwarnings("ignore:Every evaluation")
 @pytest.mark.parametrize(
     "domain",
     [
@@ -95,7 +94,7 @@ def test_a_mistake_comes_back_with_its_line(code, line, words):
         "lambda x: (1e-200 * x[0], x), bounds=[(3, 3), (0, 10)]",
     ],
 )
-def test_odd_landscapes_are_drawn(domain):
+def test_odd_landscapes_are_drawn(domain, recwarn):
     answer = ask(landscape="mine", my_landscape=f"domain = bdma.Domain({domain})")
     assert "error" not in answer and "far: 5" in answer["parts"]["clock"]
 

@@ -101,6 +101,19 @@ def test_moodles_worksheet_dates_the_work_and_received_overrules_it(course, file
     assert reported(course)["Cy Lee"]["late_penalty"] == "3.0"
 
 
+def test_the_teachers_date_outlasts_grading_the_download_again(course, filed):
+    late = filed / "in" / BLACKBOARD.format("late", "11-06-30")
+    assert bdma_course("grade", course.root, late, "--received", "2026-12-10 20:00") == 0
+    assert bdma_course("grade", course.root, filed / "in") == 0
+    assert penalties(course) == [0, 0]
+
+
+def test_a_due_date_that_overtakes_an_extension_says_so(course, capsys):
+    assert bdma_course("extend", course.root, "small", "late", "2026-12-13") == 0
+    assert bdma_course("due", course.root, "small", "2026-12-20") == 0
+    assert "extension of late is dropped" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     "release, zone, due, is_asked",
     [

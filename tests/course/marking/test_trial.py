@@ -4,7 +4,7 @@ import zipfile
 
 import nbformat
 import pytest
-from course.students import bdma_course, cell, save
+from course.students import bdma_course, cell, save, small_course
 
 from bdma_course.folder import Course
 
@@ -37,6 +37,17 @@ def test_a_varied_assignment_is_tried_and_then_handed_out_alone(tmp_path, capsys
     handout = (tmp_path / "release/handout.html").read_text("utf-8")
     assert "https://example.org/b/lite/lab/index.html?path=a1_novelty.ipynb" in handout
     assert f"path={A}" not in handout and f"{A}: your teacher has changed" in handout
+
+
+def test_a_source_that_nbgrader_refuses_leaves_the_last_release(tmp_path):
+    course = small_course(tmp_path)
+    source, before = (
+        course.notebook("source", "small"),
+        course.notebook("release", "small").read_text(),
+    )
+    source.write_text(source.read_text().replace("### END SOLUTION", ""))
+    assert bdma_course("init", tmp_path) == 1
+    assert course.notebook("release", "small").read_text() == before
 
 
 def test_a_built_book_is_copied_beside_the_handout_and_anything_else_is_refused(tmp_path, capsys):

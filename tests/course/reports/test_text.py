@@ -13,7 +13,9 @@ ANSWER = f"""{MARKUP}
 
 [a](javascript:alert(1)) [b](data:text/html,x) ![c](https://example.org/c.png) [d](https://example.org)
 
-So $a<b$ and $\\text{{<img src=y onerror=z>}}$, in **Markdown**."""
+So $a<b$ and $\\text{{<img src=y onerror=z>}}$, in **Markdown**.
+
+$$\\begin{{aligned}} a &= b \\\\ &< c \\end{{aligned}}$$"""
 CODE = f"""from IPython.display import HTML, SVG, Javascript, Latex, Markdown, display
 for kind in HTML, Javascript, Latex, Markdown, print: display(kind({MARKUP!r}))
 display(SVG('<svg onload="x()"/>'))
@@ -40,3 +42,4 @@ def test_nothing_that_was_typed_becomes_markup(tmp_path):
         assert body.select_one("strong").text == "Markdown"
     page = BeautifulSoup(feedback, "html.parser")
     assert "Use d<w and f>g" in page.text and page.select("mfrac") and page.math.text == "a<b"
+    assert page.mtext.text.startswith("<img") and len(page.select("mtr")) == 2
