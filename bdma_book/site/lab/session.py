@@ -11,7 +11,7 @@ from typing import Any
 from bdma_book.site.lab.pictures import picture
 from bdma_book.site.lab.race import EDITORS, Race
 
-SECONDS_A_PICTURE = 0.2  # at full speed
+SECONDS_A_PICTURE = 0.25  # at full speed
 MOST_PRINTED = 5000  # characters in one answer
 
 

@@ -54,6 +54,8 @@ document.addEventListener("DOMContentLoaded", () => {
 
   // What the reader wants next. `work` sees to it, one request at a time.
   const wanted = { newRace: true, playing: false, steps: 0, redraw: false };
+  /** @type {Record<string, string>} */
+  let unpainted = {};
   let isWorking = false;
   let isFinished = false;
 
@@ -76,11 +78,18 @@ document.addEventListener("DOMContentLoaded", () => {
     byId("play").textContent = plays ? "Pause" : "Play";
   }
 
-  /** @param {Answer} answer */
-  function show({ parts, program, finished, printed, error }) {
-    for (const [name, markup] of Object.entries(parts ?? {})) {
+  function paint() {
+    for (const [name, markup] of Object.entries(unpainted)) {
       for (const part of lab.querySelectorAll(`[data-part="${name}"]`)) part.innerHTML = markup;
     }
+    unpainted = {};
+  }
+
+  /** @param {Answer} answer */
+  function show({ parts, program, finished, printed, error }) {
+    Object.assign(unpainted, parts);
+    if (wanted.playing && !finished) requestAnimationFrame(paint); // while Python works on
+    else paint();
     if (printed) showText("printed", (byId("printed").textContent + printed).slice(-MOST_PRINTED));
     if (wanted.newRace) return; // the reader has moved on since
     if (error) {
