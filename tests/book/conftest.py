@@ -57,12 +57,16 @@ def address(site):
 
 
 @pytest.fixture(scope="session")
-def lab_site(tmp_path_factory):
+def stand_in(tmp_path_factory):
+    return pyodide_stand_in.assemble(tmp_path_factory.mktemp("pyodide"))
+
+
+@pytest.fixture(scope="session")
+def lab_site(tmp_path_factory, stand_in):
     """A book of the pages that run Python, with a local stand-in for Pyodide."""
     book = tmp_path_factory.mktemp("lab")
     call("bdma", "init", book)
     (book / "_toc.yml").write_text(LAB_CONTENTS)
-    stand_in = pyodide_stand_in.assemble(tmp_path_factory.mktemp("pyodide"))
     said = call("bdma", "book", "--pyodide", stand_in, cwd=book, BDMA_REPOSITORY="")
     assert "http.server" in said and not re.search("WARNING|ERROR", said), said
     return book / "_build/html"

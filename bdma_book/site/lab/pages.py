@@ -20,8 +20,8 @@ FRAMES = 80  # of the front page's race
 # The editor is CodeMirror 5, as Jupyter's package nbclassic ships it.
 CODEMIRROR = "lib/codemirror.css", "lib/codemirror.js", "mode/python/python.js"
 NEEDS = {
-    'class="race"': ["lab.css", "replay.js"],
-    'id="lab"': ["codemirror.css", "lab.css", "codemirror.js", "python.js", "lab.js"],
+    '<div class="race">': ["lab.css", "replay.js"],
+    '<div id="lab" ': ["codemirror.css", "lab.css", "codemirror.js", "python.js", "lab.js"],
 }
 
 

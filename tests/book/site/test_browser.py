@@ -1,6 +1,7 @@
 """The built site in Chromium."""
 
 import io
+import json
 import re
 
 import matplotlib.image
@@ -15,7 +16,7 @@ from bdma_book.site.build import PREVIEW
 PAGES = re.findall(r"(?:root|file): (\S+)", (SOURCES / "_toc.yml").read_text())
 SLIDERS = [page for page in PAGES if re.search("/(0[23567]|15)", page)]
 
-# The texts whose contrast with their ground is below 3.
+# The texts whose contrast with their ground is below 4.5.
 FAINT = """() => {
   const parts = color => color.match(/[\\d.]+/g).map(Number);
   const light = color => parts(color).slice(0, 3).reduce(
@@ -29,7 +30,7 @@ FAINT = """() => {
     if (!hasText(e) || !e.checkVisibility({visibilityProperty: true})) return false;
     if (e.matches(".live b")) return false;  // a symbol in the color of its mark
     const ratio = light(getComputedStyle(e).color) / light(ground(e));
-    return Math.max(ratio, 1 / ratio) < 3;
+    return Math.max(ratio, 1 / ratio) < 4.5;
   }).map(e => e.outerHTML.slice(0, 80));
 }"""
 UNREACHABLE = """() => [...document
@@ -253,6 +254,26 @@ def test_the_pdf_has_the_whole_book(visit, site):
     whole = " ".join(texts)
     assert whole.count("Solution") >= whole.count("Exercise 1.") * 2 == 32
     assert "Use the seed that you are given" in whole and "\\(" not in whole
+
+
+def test_by_default_the_lab_asks_the_cdn_for_a_pinned_pyodide(browser, address, stand_in):
+    """The test answers in the CDN's place, so no request leaves the machine."""
+
+    def answer(route):
+        folder, _, name = route.request.url.rpartition("/")
+        asked.add(folder)
+        route.fulfill(path=stand_in / name, headers={"Access-Control-Allow-Origin": "*"})
+
+    asked = set()
+    with browser.new_context() as context:
+        context.route(re.compile("^https://"), answer)
+        page = context.new_page()
+        page.goto(f"{address}book/lab.html?iterations=50")
+        assert not asked
+        page.click("#lab-play")
+        expect(page.locator("#lab-status")).to_have_text("The run has ended.", timeout=120_000)
+    version = json.loads((stand_in / "package.json").read_text())["version"]
+    assert asked == {f"https://cdn.jsdelivr.net/pyodide/v{version}/full"}
 
 
 def test_the_still_picture_stands_in_without_scripts(visit):

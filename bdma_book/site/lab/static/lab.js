@@ -311,7 +311,8 @@ document.addEventListener("DOMContentLoaded", () => {
       loadPreset(link);
     });
   }
+  const names = [...new URLSearchParams(location.search).keys()];
   const linked = [...presets].find((link) => `#${link.closest("section")?.id}` === location.hash);
   if (linked) addEventListener("load", () => loadPreset(linked));
-  else if (location.search) load(location.search);
+  else if (names.some((name) => name in form)) load(location.search);
 });
