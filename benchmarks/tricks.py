@@ -27,7 +27,7 @@ TRICKS = {
     "Remembered neighbors": (ARCHIVING, "neighbors", "row[j] <= known.radius[j]", "True"),
     "Minima of several at a time": (FLAT, "compiler", "most = _n", "most = min, max  # "),
     "Squares in place of roots": (FLAT, "bdma2", "if maybe > surely", "if True"),
-    "Each pair only once": (FLAT, "bdma2", "seen = max(seen, i + 1)", "seen = len(f)"),
+    "Each pair only once": (DEEP, "bdma2", "seen = max(seen, i + 1)", "seen = len(f)"),
     "Close pairs": (DEEP, "bdma2", "if len(f) > TABLE_UP_TO", "if False"),
 }
 PROGRAM = """
