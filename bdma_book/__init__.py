@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).resolve().parent
 
 # The folder that holds notebooks/, book/ and _config.yml: inside a wheel, or else the checkout.
 SOURCES = _PACKAGE / "original" if (_PACKAGE / "original").is_dir() else _PACKAGE.parent
-FOR_THE_SITE = "BDMA_SITE"  # a variable that is set while our chapters run for `bdma book`
+FOR_THE_SITE = "BDMA_SITE"  # "book" or "preview", while our chapters run for `bdma book`
 
 
 def bokeh_script() -> Path:

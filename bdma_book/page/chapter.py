@@ -134,7 +134,8 @@ class Chapter:
 
     def figure(self, name: str, caption: str, alt: str, opening: bool = False) -> None:
         """Show and save the current Matplotlib figure."""
-        png, image = self._image(name, alt)
+        wanted = os.environ.get(FOR_THE_SITE)
+        png, image = self._image(name, alt, wanted == "book" or (wanted == "preview" and opening))
         data = {"text/html": _captioned(image, caption), "image/png": png}
         if opening:
             self.save_fragment(name, data["text/html"])
@@ -147,7 +148,7 @@ class Chapter:
         from bdma_book.figures import slider
 
         slider.draw_still(scene)
-        png, image = self._image(name, alt, is_still=True)
+        png, image = self._image(name, alt)
         figure = _captioned(slider.as_html(scene, name, image), caption)
         self.save_fragment(name, figure)
         display({"text/html": figure, "image/png": png}, raw=True)
@@ -162,13 +163,13 @@ class Chapter:
         """Put Bokeh's script into the notebook. The site serves it as a file instead."""
         display(HTML(f"<script>{bokeh_script().read_text(encoding='utf-8')}</script>"))
 
-    def _image(self, name: str, alt: str, is_still: bool = False) -> tuple[str, str]:
+    def _image(self, name: str, alt: str, for_phones_too: bool = False) -> tuple[str, str]:
         """Save the current figure, and return it as text and as HTML."""
         figure = plt.gcf()
         png = base64.b64encode(self.write(f"{name}.png", _png(figure)).read_bytes()).decode()
         source = f"data:image/png;base64,{png}"
         image = f'<img alt="{html.escape(alt)}" style="max-width:min(100%,760px)" src="{source}">'
-        if os.environ.get(FOR_THE_SITE) and not is_still and narrow.make_narrow(figure):
+        if for_phones_too and narrow.make_narrow(figure):
             write_atomically(self.folder / "narrow" / f"{name}.png", _png(figure))
             address = quote(f"results/{self.name}/narrow/{name}.png")
             image = (

@@ -19,8 +19,9 @@ def link_terms(app: Any, doctree: Any, page: str) -> None:
     if page in (GLOSSARY, "book/references") or app.builder.format != "html":
         return
     address = app.builder.get_relative_uri(page, GLOSSARY)
+    words = doctree.astext().lower()
     for term in sorted(terms, key=len, reverse=True):  # so that BDMA-2a comes before BDMA-2
-        if term.lower() not in AMBIGUOUS:
+        if term.lower() in words and term.lower() not in AMBIGUOUS:
             _link_first_use(doctree, term, f"{address}#{terms[term]}")
 
 

@@ -111,7 +111,7 @@ def _use_this_python(env: Any, notebook: Any) -> None:
 
 def _run_our_chapters(build: Build, jobs: list[Job]) -> None:
     fast.should_accelerate("evolve", math.inf)  # tells if an edit has turned the accelerator off
-    os.environ[FOR_THE_SITE] = "1"
+    os.environ[FOR_THE_SITE] = "preview" if build.notice else "book"
     os.environ["BDMA_QUIET"] = "1"  # so that their kernels leave the display to us
     seconds = {job.name: SCHEDULE[job.name][0] for job in jobs}
     if build.notice:
