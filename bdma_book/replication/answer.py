@@ -62,15 +62,16 @@ def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[Condi
       ends with a solution on every peak in {kept} of {len(keeper)} runs. On a noisy landscape with
       many dimensions, it climbs higher than the earlier algorithms. Our scores there differed from
       the paper's table until we changed that landscape's formula. We chose the change to fit three
-      of the table's 15 scores, and it then matched {held_out} of the other 12.
+      of the table's 15 scores, and kept the other 12 as a test. We match {held_out} of those.
     - **We cannot confirm or refute the remaining experiment.** Its landscape, called *ETF*, has
       stepping stones laid out on an empty plain. With the paper's *w* and its formula for behavior,
       an earlier algorithm does as well as BDMA-2 or better. We get close to the paper's results, in
       which BDMA-2 wins, only if we change that formula and adjust the landscape to fit them.
-    - **With the paper's *w*, a simpler rule always does as well as domination.** On some landscapes
-      that rule keeps the fittest solutions, and on the others it spreads them out evenly. But each
-      of these two rules does badly on some landscape. With a larger *w*, domination did well on
-      both of the landscapes on which we tried it, so it can be a safe compromise.
+    - **With the paper's *w*, a simpler rule always does as well as domination.** BDMA-2 fills half
+      of its population by domination, and the other half with unusual solutions. For that first
+      half we tried two simpler rules: keep the fittest, or spread the solutions out evenly. On each
+      landscape one of them did as well, but each also fell behind somewhere. So domination can be
+      a safe compromise between them, as it was with one larger *w* on ETF and the noisy landscape.
     """
     return Conditions(conditions), text
 

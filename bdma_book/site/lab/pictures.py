@@ -26,7 +26,7 @@ def _side(race: Race, side: str, ancestry: bool) -> dict[str, str]:
     result: Any = race.results[side]
     rule, w, record = race.rules[side], race.w[side], result.record
     setting = f" at w = {w:g}" if type(rule) is bdma.BDMA2 else ""
-    title = f"<b>{race.labels[side]}</b>{setting}, best {result.best_fitness:.4g}"
+    title = f"<b>{race.labels[side]}</b>{setting} reaches {result.best_fitness:.4g}"
     if not len(result.fitness):  # every evaluation has failed
         return {"title": title, "ground": "", "marks": "", "behavior": ""}
     if isinstance(rule, bdma.BDMA2a):
