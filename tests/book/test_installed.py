@@ -92,9 +92,11 @@ def test_the_library_alone_from_a_wheel_and_then_the_book_from_git(copy, tmp_pat
 def test_a_student_needs_only_the_wheel_of_the_handout(tmp_path):
     pip, python, bdma = install(tmp_path, "-c", PINS, wheel := write_handout(tmp_path)[1])
     assert not re.search("nbgrader|z3|ribs|scipy", call(pip, "list"))
-    save(solved("a1_novelty"), tmp_path / "a1_novelty/a1_novelty.ipynb")
-    assert "visible tests pass" in call(bdma, "course", "check", "a1_novelty.ipynb", cwd=tmp_path)
-    call(python, "-c", imports_of(SOURCES.glob("notebooks/assignments/*.ipynb")), cwd=tmp_path)
+    for source in SOURCES.glob("notebooks/assignments/*.ipynb"):
+        save(solved(source.stem), tmp_path / "answered" / source.name)
+    checked = call(bdma, "course", "check", "answered/a1_novelty.ipynb", cwd=tmp_path)
+    assert "visible tests pass" in checked
+    call(python, "-c", imports_of(tmp_path.glob("answered/*.ipynb")), cwd=tmp_path)
     install(tmp_path, "-c", PINS, f"{wheel}[chapters]")
     call(bdma, "init", "book", cwd=tmp_path)
     notebooks = list(tmp_path.glob("book/notebooks/**/*.ipynb"))
