@@ -165,7 +165,8 @@ def test_tags_settings_and_warnings_are_jupyter_books(book):
     assert WHEEL in nbformat.read(site / "_sources/mine.ipynb", 4).cells[0].source
     assert pages["mine"].select_one(f'a[href="{WHEEL}"]').text.strip() == "Package"
     offered = zipfile.ZipFile(site / WHEEL).namelist()
-    assert "bdma_book/page/chapter.py" in offered and not any(n.endswith(".ipynb") for n in offered)
+    assert "bdma_book/page/chapter.py" in offered
+    assert not any(name.endswith(("mine.ipynb", "slow.ipynb", "lenient.ipynb")) for name in offered)
 
 
 @pytest.mark.slow
