@@ -91,12 +91,15 @@ def _describe(thing: Any) -> list[Any]:
         used = {name: thing.__globals__[name] for name in names if name in thing.__globals__}
         defaults = thing.__defaults__, thing.__kwdefaults__, vars(thing)
         return [source, thing.__code__, defaults, _closure(thing), used, _imports(thing)]
-    members = {
-        name: value
-        for name, value in vars(thing).items()
-        if isinstance(value, FunctionType) or not name.startswith(("__", "_abc_"))
-    }
+    members = {name: value for name, value in vars(thing).items() if _is_content(name, value)}
     return [source, thing.__name__, getattr(thing, "__bases__", ()), members]
+
+
+def _is_content(name: str, value: Any) -> bool:
+    """Is this member of a class or module more than Python's own bookkeeping?"""
+    if name.startswith("__annotate"):  # Python 3.14 keeps the annotations as a function
+        return False
+    return isinstance(value, FunctionType) or not name.startswith(("__", "_abc_"))
 
 
 def _closure(function: FunctionType) -> list[Any]:

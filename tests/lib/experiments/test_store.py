@@ -64,6 +64,11 @@ def test_a_killed_experiment_resumes(tmp_path):
         "class A:\n  @property\n  def g(self): return {}\nclass B(A): pass\nf = B()",
         "import dataclasses\n@dataclasses.dataclass\nclass A:\n  x: int = 0\n"
         "  @staticmethod\n  def g(): return {}\nf = A()",
+        "class A:\n  x: int = {}\n  def g(self, y: float) -> int: return self.x\nf = A()",
+        "import typing\nclass A(typing.NamedTuple):\n  x: int\n  def g(self): return {}\nf = A(0)",
+        "import dataclasses\n@dataclasses.dataclass(slots=True)\nclass A:\n  x: int\nf = A({})",
+        "import enum\nclass A(enum.Enum):\n  x = {}\ndef f(x): return A.x",
+        "import typing\nT = typing.TypeVar('T')\nclass A(typing.Generic[T]):\n  x: T = {}\nf = A()",
     ],
 )
 def test_the_fingerprint_follows_the_users_code(cell):
