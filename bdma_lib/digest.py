@@ -19,8 +19,8 @@ DEFINITIONS = ("core", "order", "algorithms", "domains", "variations", "search")
 @functools.cache
 def of_source(*starts: str) -> str:
     """A hash of the files whose paths start so, as they were when the library was imported."""
-    trees = [ast.parse(SOURCES[file]) for file in sorted(SOURCES) if file.startswith(starts)]
-    return hashlib.sha256(ascii(_without_wording(trees)).encode()).hexdigest()[:12]
+    outlines = ", ".join(_outline(file) for file in sorted(SOURCES) if file.startswith(starts))
+    return hashlib.sha256(f"[{outlines}]".encode()).hexdigest()[:12]
 
 
 def of_results() -> str:
@@ -28,17 +28,22 @@ def of_results() -> str:
     return of_source(*DEFINITIONS, "checks", "fast", "experiments")
 
 
+@functools.cache
+def _outline(file: str) -> str:
+    return ascii(_without_wording(ast.parse(SOURCES[file])))
+
+
 def _without_wording(node: Any) -> Any:
     """A syntax tree as nested lists, which are the same in every version of Python."""
     if isinstance(node, list):
         return [_without_wording(part) for part in node if not _is_docstring(part)]
-    is_call = isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("warn", "add_note"))
-    if is_call or isinstance(node, ast.Raise):
+    if not isinstance(node, ast.AST):
+        return node
+    called = getattr(node.func, "attr", "") if isinstance(node, ast.Call) else ""
+    if called in ("warn", "add_note") or isinstance(node, ast.Raise):
         return "a message"
     if isinstance(node, ast.JoinedStr):  # some versions of Python add empty pieces of text
         return [_without_wording(part) for part in node.values if getattr(part, "value", 0) != ""]
-    if not isinstance(node, ast.AST):
-        return node
     fields = [(name, value) for name, value in ast.iter_fields(node) if value not in (None, [])]
     kept = [
         (name, _without_wording(v)) for name, v in fields if name not in ("annotation", "returns")
