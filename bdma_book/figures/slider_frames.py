@@ -11,15 +11,20 @@ from bdma_lib.checks import Floats
 
 
 def race(algorithms: dict[str, Any], domain: Any, iterations: int, **settings: Any) -> Scene:
-    """One run of each algorithm on four peaks or ETF. A shorter run is the start of a longer."""
+    """One run of each algorithm on four peaks or ETF, which is resumed for each frame."""
     frames, on_a_line, edge = [], domain.dimensions == 1, 153.0
     if not on_a_line:  # room for the claws that are reached
         ends = [bdma.run(a, domain, iterations=iterations, **settings) for a in algorithms.values()]
         edge = max(5.0, *(1.5 * end.best_solution.max() for end in ends))
-    for stop in np.unique(np.round(np.linspace(0, 1, 41) ** 2 * iterations)).astype(int):
+    stops = np.unique(np.round(np.linspace(0, 1, 41) ** 2 * iterations)).astype(int)
+    searches: dict[str, Any] = dict.fromkeys(algorithms)
+    for stop, more in zip(stops, np.diff(stops, prepend=0)):
         panels = []
         for name, algorithm in algorithms.items():
-            result = bdma.run(algorithm, domain, iterations=stop, samples=1, **settings)
+            result = bdma.run(
+                algorithm, domain, iterations=more, samples=1, resume=searches[name], **settings
+            )
+            searches[name] = result.search
             x = result.solutions[:, 0]
             y = result.fitness if on_a_line else result.solutions[:, 1]
             marks = {"population": (x, y)}
