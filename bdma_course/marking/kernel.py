@@ -5,6 +5,7 @@ import copy
 import os
 import re
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -24,6 +25,13 @@ from bdma_course.storage import flags
 
 TIMEOUT = 60  # seconds that one cell may run, unless a course says otherwise
 HARMLESS_OUTPUTS = "text/plain", "text/latex", "text/markdown", "image/png", "image/jpeg"
+
+# Starts the usual kernel. That would also import its optional debugger, a tenth of a short grading.
+WITHOUT_DEBUGGER = """
+import runpy, sys
+sys.modules["debugpy"] = None
+runpy.run_module("ipykernel_launcher", run_name="__main__")
+"""
 
 
 class ExecutePastFailures(ExecutePreprocessor):
@@ -132,8 +140,15 @@ class ExecutePastFailures(ExecutePreprocessor):
 
     def create_kernel_manager(self) -> Any:
         """Use this Python, whatever the kernel named python3 is on this machine."""
-        manager = super().create_kernel_manager()
+        manager: Any = super().create_kernel_manager()
         manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+        manager.kernel_spec.argv = [
+            sys.executable,
+            "-c",
+            WITHOUT_DEBUGGER,
+            "-f",
+            "{connection_file}",
+        ]
         return manager
 
     @contextmanager

@@ -1,5 +1,6 @@
 """The gradebook and the class' table as CSV, a summary, and a feedback page for each submission."""
 
+import contextlib
 import re
 import sys
 from collections import defaultdict
@@ -59,19 +60,34 @@ def _report(course: Course) -> tuple[Path, list[Marks]]:
         wide[assignment] = scores
     _write(course.root / CLASS, wide)
     write_atomically(course.root / SUMMARY, f"{summary(course, rows)}\n".encode())
-    failures = []
+    failures = _write_feedback(course, [row for row in rows if row.score is not None])
     for row in rows:
-        if row.score is not None:
-            try:
-                course.convert(GenerateFeedback, row.assignment, row.student)
-            except RuntimeError as error:
-                failures.append(f"{row.student} has no feedback page: {error}")
-        elif row.student and (row.student, row.assignment) in arrived:
-            page = course.notebook("feedback", row.assignment or "unknown", row.student)
-            write_atomically(page.with_suffix(".html"), unmarked_page(row).encode())
+        if row.score is None and row.student and (row.student, row.assignment) in arrived:
+            write_atomically(_page(course, row), unmarked_page(row).encode())
     if failures:
         raise RuntimeError("\n".join([*failures, f"The other pages and {path} are written."]))
     return path, rows
+
+
+def _write_feedback(course: Course, marked: list[Marks]) -> list[str]:
+    """Return a line for each page that failed. nbgrader is quickest with a whole class at once."""
+    for row in marked:
+        _page(course, row).unlink(missing_ok=True)
+    for assignment in {row.assignment for row in marked}:
+        with contextlib.suppress(RuntimeError):
+            course.convert(GenerateFeedback, assignment)
+    failures = []
+    for row in (row for row in marked if not _page(course, row).exists()):
+        try:  # alone, to learn its cause
+            course.convert(GenerateFeedback, row.assignment, row.student)
+        except RuntimeError as error:
+            failures.append(f"{row.student} has no feedback page: {error}")
+    return failures
+
+
+def _page(course: Course, row: Marks) -> Path:
+    notebook = course.notebook("feedback", row.assignment or "unknown", row.student)
+    return notebook.with_suffix(".html")
 
 
 def _is_final(row: Marks) -> bool:
