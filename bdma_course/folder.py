@@ -8,7 +8,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from nbgrader.api import Gradebook
+from nbgrader.api import Gradebook, MissingEntry
 from nbgrader.converters import GenerateAssignment
 from nbgrader.converters.base import NbGraderException
 from nbgrader.coursedir import CourseDirectory
@@ -127,6 +127,14 @@ def notebook_path(layout: CourseDirectory, step: str, assignment: str, student: 
     """Where a notebook is after a step: source, release, submitted, autograded or feedback."""
     folder = layout.format_path(getattr(layout, f"{step}_directory"), student, assignment)
     return Path(folder, f"{assignment}.ipynb")
+
+
+def submission(gradebook: Gradebook, student: str, assignment: str) -> Any:
+    """The student's work in the database, or None."""
+    try:
+        return gradebook.find_submission(assignment, student)
+    except MissingEntry:
+        return None
 
 
 def create(root: Path, book: str | None = None) -> list[Path]:

@@ -45,7 +45,7 @@ OF_EXPERIMENTS = [
 def candidates(names: list[str], w: float, bin_size: float) -> dict[str, dict[str, Any]]:
     """For each algorithm, its three settings by label. `w` and `bin_size` suit the domain."""
     ks = [2, 5, 15]
-    knobs: dict[str, tuple[Any, str, list[Any]]] = {
+    settings: dict[str, tuple[Any, str, list[Any]]] = {
         "Fitness": (bdma.Fitness, "ties", ["random", "oldest", "newest"]),
         "Novelty": (bdma.Novelty, "k", ks),
         "LSNF": (bdma.LSNF, "p", [0.25, 0.5, 0.75]),
@@ -57,7 +57,7 @@ def candidates(names: list[str], w: float, bin_size: float) -> dict[str, dict[st
         "DNS": (bdma.DNS, "k", ks),
         "ScaleFree": (bdma.ScaleFree, "ties", ["random"]),
     }
-    return {name: tuning.ladder(*knobs[name]) for name in names}
+    return {name: tuning.ladder(*settings[name]) for name in names}
 
 
 def best_values(table: pd.DataFrame, setting: str) -> str:

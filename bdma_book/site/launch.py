@@ -8,8 +8,8 @@ from bdma_course.student.packaging import WHEEL
 
 BRANCH = "colab"  # Colab opens only what is on GitHub, so the workflow pushes these copies there
 
-# A sign in the code, the module that it needs, and that module's package. Colab has all but the
-# last three. pip leaves alone what is there, so none of Colab's own versions is replaced.
+# A pattern in the code, the module that it needs, and that module's package. Colab has all but
+# the last three. pip leaves alone what is there, so none of Colab's own versions is replaced.
 NEEDS = [
     ("bdma_book", "seaborn", "seaborn"),
     ("bdma_book", "yaml", "pyyaml"),
@@ -57,7 +57,7 @@ def for_readers(notebook: NotebookNode, package: str) -> NotebookNode:
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     if "bdma_" in code:
         needs = {"bdma_lib": f"bdma-lib @ {package}"}
-        needs |= {module: name for sign, module, name in NEEDS if re.search(sign, code)}
+        needs |= {module: name for pattern, module, name in NEEDS if re.search(pattern, code)}
         lines = "".join(f'    "{module}": "{name}",\n' for module, name in needs.items())
         source = INSTALL.format(needs=lines) if package else ASK_FOR_WHEEL
         first = v4.new_code_cell(source, id="install-what-is-missing")

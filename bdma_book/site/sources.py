@@ -32,14 +32,14 @@ def chapters(source: Path) -> dict[str, Path]:
 
 
 def _is_generated(folder: Path) -> bool:
-    signs = "pyvenv.cfg", "conda-meta", "bdma-stage", ".buildinfo"
+    markers = "pyvenv.cfg", "conda-meta", "bdma-stage", ".buildinfo"
     has_ours = folder.name == "results" and any(folder.glob("*/record.json"))
     is_named_so = folder.name.startswith(".") or folder.name in (
         "_build",
         "__pycache__",
         "node_modules",
     )
-    return is_named_so or has_ours or any((folder / sign).exists() for sign in signs)
+    return is_named_so or has_ours or any((folder / marker).exists() for marker in markers)
 
 
 def copy_sources(source: Path, target: Path, parts: tuple[str, ...] | None = PARTS) -> None:

@@ -96,7 +96,7 @@ def _recognize(arrival: Arrival, file: File, answers: dict[str, set[str]]) -> No
     data = _read(file, arrival.path)
     arrival.file, arrival.digest = file, uploads.digest(data)
     notebook = _as_notebook(data, arrival.path)
-    names = {sign for cell in notebook.cells for sign in identifiers(cell)}
+    names = {name for cell in notebook.cells for name in identifiers(cell)}
     likeliest = max(answers, key=lambda a: (len(answers[a] & names), a == named))
     if answers[likeliest] & names:
         arrival.assignment = likeliest

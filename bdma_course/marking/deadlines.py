@@ -9,12 +9,13 @@ from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from nbformat import NotebookNode, v4
-from nbgrader.api import Gradebook, MissingEntry, SubmittedAssignment
+from nbgrader.api import Gradebook, SubmittedAssignment
 from nbgrader.coursedir import CourseDirectory
 from nbgrader.plugins import LateSubmissionPlugin
 from nbgrader.preprocessors import AssignLatePenalties
 
 from bdma_course.folder import Course, notebook_path
+from bdma_course.folder import submission as submission  # where released programs find it
 from bdma_course.intake import dates, roster
 from bdma_course.intake.owners import Owner
 from bdma_course.locking import exclusive
@@ -114,13 +115,6 @@ def settle(course: Course, student: str, assignment: str) -> None:
     ids = {"notebook": assignment, "assignment": assignment, "student": student}
     step = Penalties(config=course.config, log=logging.Logger(__name__, logging.ERROR))
     step.preprocess(v4.new_notebook(), {"nbgrader": ids | {"db_url": course.layout.db_url}})
-
-
-def submission(gradebook: Gradebook, student: str, assignment: str) -> SubmittedAssignment | None:
-    try:
-        return gradebook.find_submission(assignment, student)
-    except MissingEntry:
-        return None
 
 
 def _owner(root: Path, work: SubmittedAssignment) -> Owner:

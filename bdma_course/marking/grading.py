@@ -7,16 +7,15 @@ from pathlib import Path
 
 import nbformat
 from nbgrader.converters import Autograde
-from nbgrader.utils import is_solution
 
-from bdma_course.folder import Course
+from bdma_course.folder import Course, submission
 from bdma_course.intake import dates, roster
 from bdma_course.intake.collect import Arrival, collect
 from bdma_course.intake.identity import identify, is_filed
 from bdma_course.intake.owners import Owner
 from bdma_course.locking import exclusive
-from bdma_course.marking import copies, deadlines
-from bdma_course.marking.cells import identifiers
+from bdma_course.marking import copies
+from bdma_course.marking.cells import identifiers, is_solution
 from bdma_course.marking.marks import marks_of
 from bdma_course.marking.trial import try_if_changed
 from bdma_course.storage import flags, undo, uploads
@@ -190,6 +189,6 @@ def _dated(arrival: Arrival, past: list[Upload]) -> Owner:
 
 def _marked_by_hand(course: Course, student: str, assignment: str) -> bool:
     with course.gradebook() as gradebook:
-        work = deadlines.submission(gradebook, student, assignment)
+        work = submission(gradebook, student, assignment)
         marks = [grade for notebook in work.notebooks for grade in notebook.grades] if work else []
         return any(mark.manual_score is not None for mark in marks)

@@ -11,9 +11,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from nbgrader.api import Gradebook, MissingEntry
+from nbgrader.api import Gradebook
 
-from bdma_course.folder import Course
+from bdma_course.folder import Course, submission
 from bdma_course.storage import flags, records, uploads
 
 FOLDER = ".undo"
@@ -32,7 +32,7 @@ def all_or_nothing(course: Course, student: str, assignment: str) -> Iterator[No
     for copy, path in _places(course, student, assignment):
         _replace(copy, path)
     with course.gradebook() as gradebook:
-        work = _submission(gradebook, student, assignment)
+        work = submission(gradebook, student, assignment)
         before = {
             "is_known": student in [each.id for each in gradebook.students],
             "rows": work and {row.id: _automatic(row) for row in _rows(work)},
@@ -59,7 +59,7 @@ def roll_back(course: Course) -> None:
 
 def _restore_rows(gradebook: Gradebook, before: dict[str, Any]) -> None:
     student, assignment = before["key"]
-    if work := _submission(gradebook, student, assignment):
+    if work := submission(gradebook, student, assignment):
         work.timestamp = before["timestamp"] and datetime.fromisoformat(before["timestamp"])
         for row in _rows(work):
             for field, value in (before["rows"] or {}).get(row.id, {}).items():
@@ -89,13 +89,6 @@ def _replace(target: Path, source: Path) -> None:
     elif source.exists():
         target.parent.mkdir(exist_ok=True)
         shutil.copy2(source, target)
-
-
-def _submission(gradebook: Gradebook, student: str, assignment: str) -> Any:
-    try:
-        return gradebook.find_submission(assignment, student)
-    except MissingEntry:
-        return None
 
 
 def _rows(work: Any) -> list[Any]:

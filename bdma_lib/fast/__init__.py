@@ -30,9 +30,9 @@ _work: dict[str, float] = defaultdict(float)  # for each kernel, the seconds ask
 
 def choose(kernel: str, seconds: float) -> Any:
     """Return the module `kernels` if this one should do so many seconds of plain work, or None."""
-    is_open = should_accelerate(kernel, seconds)
+    is_worthwhile = should_accelerate(kernel, seconds)
     _work[kernel] += seconds
-    return _kernels() if is_open else None
+    return _kernels() if is_worthwhile else None
 
 
 def should_accelerate(kernel: str, seconds: float) -> bool:

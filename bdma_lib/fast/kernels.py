@@ -42,7 +42,7 @@ def select(
     settings: Settings,
     f: Floats,
     b: Floats,
-    shelf: ArchiveArrays,
+    archive: ArchiveArrays,
     ties: Ties,
     keep: int,
     settled: int,
@@ -51,17 +51,18 @@ def select(
     space = space_of(b, len(f), settings.metric, measures(settings))
     known, work = no_neighbors(len(f), settings.k), new_workspace(settings.k, len(f))
     for i in range(len(f)):
-        visit_archive(space, known, i, shelf, len(shelf.fitness))
+        visit_archive(space, known, i, archive, len(archive.fitness))
     rules.select(settings, f, space, known, work, ties, keep, settled)
     return work.dropped
 
 
 def survivors(given: dict[str, Any], c: Candidates, keep: int, settled: int) -> Integers:
     f, b, archived = c.fitness, c.behaviors, len(c.archive.fitness)
-    settings, shelf = _settings(given, len(f) + archived), _shelf(c.archive, archived, b.shape[1])
+    settings = _settings(given, len(f) + archived)
+    archive = _archive_arrays(c.archive, archived, b.shape[1])
     points = bin_of(b, settings.bin_size) if settings.bin_size else b
     ties = Ties(c.born, settings.ties, c.tie_seed)
-    return np.flatnonzero(~select(settings, f, points, shelf, ties, keep, settled))
+    return np.flatnonzero(~select(settings, f, points, archive, ties, keep, settled))
 
 
 def evolve(
@@ -70,30 +71,30 @@ def evolve(
     breeding: tuple[Genes, float, Any],  # the last is a variation, or None
     landscape: tuple[Any, Floats, Floats],
     log: loop.Log,
-    tape: loop.RecordArrays,
+    recorder: loop.RecordArrays,
     stop: int,
 ) -> None:
     """Go on toward `stop` births. The population is whole afterwards, even after an error."""
     n, a, m = len(p.fitness), len(p.archive.fitness), p.behaviors.shape[1]
     room = max(min(p.founders, p.size), 2 * n + 1000 if "bin_size" in given else n) + 1
-    shelf = _shelf(p.archive, 2 * a + 200, m)
+    archive = _archive_arrays(p.archive, 2 * a + 200, m)
     held = p.solutions, p.fitness, p.behaviors, p.born
     members = tuple(np.resize(array, (room, *array.shape[1:])) for array in held)
-    settings = _settings(given | {"p_add": p.p_add}, room + len(shelf.fitness))
+    settings = _settings(given | {"p_add": p.p_add}, room + len(archive.fitness))
     counts = np.array([n, a, p.births, p.tie_seed])
 
     def vary() -> None:
-        pedigree = tape.pedigree if len(tape.pedigree) else None
+        pedigree = recorder.pedigree if len(recorder.pedigree) else None
         members[0][counts[0]] = breeding[2](members[0][: counts[0]], p.rng, pedigree)
 
     plan = *breeding[:2], id(vary) if breeding[2] else 0, p.founders, p.size, stop
     code = landscapes.by_address(*landscape)
     try:
-        loop.evolve(settings, code, plan, members, shelf, log, tape, counts, p.rng)
+        loop.evolve(settings, code, plan, members, archive, log, recorder, counts, p.rng)
     finally:
         n, a, p.births, p.tie_seed = counts.tolist()
         p.solutions, p.fitness, p.behaviors, p.born = (array[:n] for array in members)
-        p.archive = NoveltyArchive(shelf.fitness[:a], shelf.points.T[:a])
+        p.archive = NoveltyArchive(archive.fitness[:a], archive.points.T[:a])
 
 
 def _settings(given: dict[str, Any], neighbors: int) -> Settings:
@@ -104,6 +105,6 @@ def _settings(given: dict[str, Any], neighbors: int) -> Settings:
     return Settings(**{key: type(d)(numbered.get(key, d)) for key, d in defaults.items()})
 
 
-def _shelf(archive: NoveltyArchive, room: int, m: int) -> ArchiveArrays:
+def _archive_arrays(archive: NoveltyArchive, room: int, m: int) -> ArchiveArrays:
     points = np.resize(archive.behaviors, (room, m)).T.copy()
     return ArchiveArrays(points, np.resize(archive.fitness, room), np.empty(room))

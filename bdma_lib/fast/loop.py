@@ -57,9 +57,9 @@ def evolve(
     landscape: Landscape,
     plan: Plan,
     members: Members,
-    shelf: ArchiveArrays,
+    archive: ArchiveArrays,
     log: Log,
-    tape: RecordArrays,
+    recorder: RecordArrays,
     counts: Integers,
     rng: Generator,
 ) -> None:
@@ -71,15 +71,15 @@ def evolve(
     genes, mutation_rate, variation, founders, keep, stop = plan
     space = space_of(behaviors[:0], len(f), settings.metric, measures(settings))
     known, work = neighbors.no_neighbors(len(f), settings.k), new_workspace(settings.k, len(f))
-    is_recorded = len(tape.pedigree) > 0
-    pedigree = tape.pedigree if is_recorded else np.empty(2 + len(genes.low), np.int64)
+    is_recorded = len(recorder.pedigree) > 0
+    pedigree = recorder.pedigree if is_recorded else np.empty(2 + len(genes.low), np.int64)
     for i in range(n):
-        arrive(settings, space, known, i, behaviors[i], shelf, archived)
+        arrive(settings, space, known, i, behaviors[i], archive, archived)
 
     while births < stop and log.best[0] < log.target:
-        if n == len(f) or archived == len(shelf.fitness):
+        if n == len(f) or archived == len(archive.fitness):
             return
-        for i in range(len(tape.pedigree)):
+        for i in range(len(recorder.pedigree)):
             pedigree[i] = -1
         if births < founders:
             x = founder(genes, rng)
@@ -88,21 +88,21 @@ def evolve(
             x = solutions[n].copy()
         else:
             x = child(genes, mutation_rate, solutions[:n], rng, pedigree)
-        for i in range(len(tape.pedigree)):  # from places in the population to rows of the record
+        for i in range(len(recorder.pedigree)):  # from the population's rows to the record's
             if pedigree[i] >= 0:
-                pedigree[i] = tape.row_of[born[pedigree[i]]]
+                pedigree[i] = recorder.row_of[born[pedigree[i]]]
         address, table, numbers = landscape
         fitness, behavior = call_landscape(address, x, table, numbers, rng)  # type: ignore[call-arg, var-annotated]
         is_due, w = births + 1 == log.when[log.counts[0]], math.nan
         if is_recorded:
-            record(tape, births, x, fitness, behavior)
+            record(recorder, births, x, fitness, behavior)
 
         if math.isnan(fitness):
             log.counts[1] += 1
         else:
             note(log, x, fitness, behavior)
             put(members, n, x, fitness, behavior, births)
-            arrive(settings, space, known, n, behavior, shelf, archived)
+            arrive(settings, space, known, n, behavior, archive, archived)
             n += 1
             if n > keep or settings.rule == Rule.MapElites:
                 ties = Ties(born, settings.ties, tie_seed)
@@ -110,11 +110,11 @@ def evolve(
                 if settings.rule == Rule.BDMA2a and is_due:
                     w = adapted_w(f[:n], space)
             if settings.p_add and births >= founders and rng.random() < settings.p_add:
-                add_to_archive(space, known, n, fitness, shelf, archived)
+                add_to_archive(space, known, n, fitness, archive, archived)
                 archived += 1
             if is_recorded:
                 for i in range(n):
-                    tape.competed[tape.row_of[born[i]]] = births
+                    recorder.competed[recorder.row_of[born[i]]] = births
             n = remove(settings, members, space, known, n, work.dropped)
             tie_seed = int(rng.random() * 2**53)
         births += 1
@@ -124,12 +124,12 @@ def evolve(
 
 
 @step
-def record(tape: RecordArrays, row: int, x: Floats, fitness: float, behavior: Floats) -> None:
-    tape.fitness[row], tape.competed[row], tape.row_of[row] = fitness, row, row
-    copy(x, tape.solutions[row])
-    copy(tape.pedigree, tape.pedigrees[row])
+def record(recorder: RecordArrays, row: int, x: Floats, fitness: float, behavior: Floats) -> None:
+    recorder.fitness[row], recorder.competed[row], recorder.row_of[row] = fitness, row, row
+    copy(x, recorder.solutions[row])
+    copy(recorder.pedigree, recorder.pedigrees[row])
     for axis in range(len(behavior)):
-        tape.behaviors[row, axis] = math.nan if math.isnan(fitness) else behavior[axis]
+        recorder.behaviors[row, axis] = math.nan if math.isnan(fitness) else behavior[axis]
 
 
 @inline
@@ -172,7 +172,7 @@ def arrive(
     known: Neighbors,
     i: int,
     b: Floats,
-    shelf: ArchiveArrays,
+    archive: ArchiveArrays,
     size: int,
 ) -> None:
     """Let the last candidate, i, meet the others. For MAP-Elites its point is its bin."""
@@ -182,16 +182,16 @@ def arrive(
         enter(space, i, i + 1)
         mark_neighbors_stale(space, known, i, i + 1)
     if settings.p_add:
-        neighbors.visit_archive(space, known, i, shelf, size)
+        neighbors.visit_archive(space, known, i, archive, size)
 
 
 @step
 def add_to_archive(
-    space: Space, known: Neighbors, n: int, fitness: float, shelf: ArchiveArrays, archived: int
+    space: Space, known: Neighbors, n: int, fitness: float, archive: ArchiveArrays, archived: int
 ) -> None:
     """Copy the last of n candidates into the archive."""
-    copy(space.points[:, n - 1], shelf.points[:, archived])
-    shelf.fitness[archived] = fitness
+    copy(space.points[:, n - 1], archive.points[:, archived])
+    archive.fitness[archived] = fitness
     for i, square in enumerate(space.table[row_of(space, n - 1, n), :n]):
         neighbors.offer_with(known.archived_squares[i], known.archived_fitness[i], square, fitness)
     mark_neighbors_stale(space, known, n - 1, n)

@@ -93,12 +93,12 @@ def offer_with(squares: Floats, labels: Any, square: float, label: Any) -> None:
 
 @step
 def visit_archive(
-    space: Space, known: Neighbors, i: int, shelf: ArchiveArrays, archived: int
+    space: Space, known: Neighbors, i: int, archive: ArchiveArrays, archived: int
 ) -> None:
     """Find candidate i's nearest in the archive."""
     nearest, fitness = known.archived_squares[i], known.archived_fitness[i]
     nearest[:] = math.inf
-    measure(space, i, shelf.points, 0, shelf.squares[:archived])
+    measure(space, i, archive.points, 0, archive.squares[:archived])
     for member in range(archived):
-        if shelf.squares[member] <= nearest[-1]:
-            offer_with(nearest, fitness, shelf.squares[member], shelf.fitness[member])
+        if archive.squares[member] <= nearest[-1]:
+            offer_with(nearest, fitness, archive.squares[member], archive.fitness[member])

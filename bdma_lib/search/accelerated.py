@@ -42,7 +42,7 @@ def strides(
     x, outcome, pedigree = row[:genes], row[genes:], state.blank_pedigrees(1)
     waiting, idle = Pending(row[None, :genes], 1, pedigrees=pedigree), Pending()
     recorder = state.recorder or Recorder.empty(state.solutions, genes)
-    tape = compiled.loop.RecordArrays(*recorder.arrays(), pedigree[0])
+    record_arrays = compiled.loop.RecordArrays(*recorder.arrays(), pedigree[0])
 
     rng_state = None  # from before a call of the user's code that may draw, while it lasts
 
@@ -75,7 +75,7 @@ def strides(
         log = compiled.loop.Log(*arrays, target, best, counts)
         start, stop = time.perf_counter(), min(state.births + stride, births)
         try:
-            compiled.evolve(state, settings, breeding, landscape, log, tape, stop)
+            compiled.evolve(state, settings, breeding, landscape, log, record_arrays, stop)
         finally:
             history.written, state.failures = log.counts.tolist()
             state.best_fitness, state.best_solution = float(best[0]), best[1 : 1 + genes]

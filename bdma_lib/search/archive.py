@@ -15,6 +15,7 @@ from bdma_lib.checks import Floats, Integers, Seed
 from bdma_lib.core.evolve import Children, step
 from bdma_lib.domains.genes import gene_limits
 from bdma_lib.order.metrics import finder
+from bdma_lib.search.record import as_table
 from bdma_lib.search.state import State
 
 FIELDS = {"solution": "solutions", "objective": "fitness", "measures": "behaviors", "index": "born"}
@@ -243,14 +244,9 @@ class Archive:
             return data[fields]
         if return_type != "pandas":
             return tuple(data[name] for name in names) if return_type == "tuple" else data
-        import pandas as pd
-
-        columns = {name: values for name, values in data.items() if values.ndim == 1}
-        for name in [name for name in data if data[name].ndim == 2]:
-            columns |= {f"{name}_{i}": column for i, column in enumerate(data[name].T)}
-        columns |= {name: list(values) for name, values in data.items() if values.ndim > 2}
+        table = as_table(dict(sorted(data.items(), key=lambda field: min(field[1].ndim, 3))))
         # pyribs' plots expect its own kind of table, and whoever calls them has imported it.
-        return getattr(sys.modules.get("ribs.archives"), "ArchiveDataFrame", pd.DataFrame)(columns)
+        return getattr(sys.modules.get("ribs.archives"), "ArchiveDataFrame", type(table))(table)
 
     def sample_elites(self, n: int, replace: bool = True) -> Data:
         """Return the fields of n members, drawn at random."""

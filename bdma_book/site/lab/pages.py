@@ -67,7 +67,7 @@ class Lab(SphinxDirective):
 def add_files(app: Any, page: str, template: str, context: Any, doctree: Any) -> None:
     """Give a page the scripts and styles that it needs, and the site no others."""
     body, target = context.get("body", ""), Path(app.outdir, "_static", FOLDER)
-    for name in (name for sign in NEEDS if sign in body for name in NEEDS[sign]):
+    for name in (name for tag in NEEDS if tag in body for name in NEEDS[tag]):
         add = app.add_css_file if name.endswith(".css") else app.add_js_file
         add(f"{FOLDER}/{name}")
         target.mkdir(parents=True, exist_ok=True)
