@@ -1,6 +1,7 @@
 """One display for a whole build: which chapters run, how many are left, and about how long."""
 
 import io
+import threading
 import time
 from collections.abc import Mapping
 from typing import TextIO
@@ -17,6 +18,7 @@ class Progress:
     def __init__(self, seconds: Mapping[str, float], stream: TextIO) -> None:
         """`seconds` says about how long each chapter takes. Only the ratios matter."""
         self.left, self.chapters, self.stream, self.spoke = dict(seconds), len(seconds), stream, 0.0
+        tqdm.set_lock(threading.RLock())  # its own lock can start a process, which we would kill
         screen = stream if stream.isatty() else io.StringIO()
         self.bar = tqdm(total=sum(seconds.values()), file=screen, bar_format=LAYOUT, smoothing=0)
 
