@@ -85,6 +85,8 @@ def _grade_one(
 ) -> list[str]:
     """Grade one student's files for one assignment, and return the flags in place of the `old`."""
     student, assignment = key = arrivals[0].student, arrivals[0].assignment
+    if OUTDATED in old and OUTDATED not in marks_of(course.layout, *key).flags:
+        old = [flag for flag in old if flag != OUTDATED]  # the teacher has confirmed the marks
     past, path = uploads.of(course.root, *key), course.notebook("submitted", assignment, student)
     if path.exists() and not uploads.counting(past):  # it was filed before uploads were kept
         uploads.keep_file(course.root, *key, path.name, path.read_bytes())

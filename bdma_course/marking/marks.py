@@ -13,6 +13,7 @@ from bdma_course.marking import deadlines
 from bdma_course.storage import flags
 
 NOTHING = "nothing was handed in"
+UNCONFIRMED = f"{flags.UNSETTLED} those marks await you in Formgrader; change them or click Resolve"
 
 
 class Marks(NamedTuple):
@@ -47,6 +48,9 @@ def marks_of(layout: CourseDirectory, student: str, assignment: str) -> Marks:
         grades = [grade for notebook in work.notebooks for grade in notebook.grades]
         unmarked = sum(grade.max_score for grade in grades if _is_waiting(grade))
         penalty = min(work.late_submission_penalty, work.score)
+        if flags.OUTDATED in found:
+            found.remove(flags.OUTDATED)
+            found += [flags.OUTDATED, UNCONFIRMED] if any(map(_is_unconfirmed, grades)) else []
         found += deadlines.lateness(layout, work)
         found += flags.of_notebook(json.loads(graded.read_bytes()))
         return Marks(
@@ -64,6 +68,11 @@ def by_cell(
         for grade in grades
         if grade.max_score
     }
+
+
+def _is_unconfirmed(grade: Grade) -> bool:
+    """After grading again, nbgrader asks for a review of each mark by hand until it is saved."""
+    return grade.manual_score is not None and grade.needs_manual_grade
 
 
 def _is_waiting(grade: Grade) -> bool:

@@ -116,7 +116,9 @@ def small_work(course, code="def double(x): return x + x", why="It adds."):
 
 
 def mark_why(course, student, points, comment=None):
+    """As Formgrader does."""
     with course.gradebook() as gradebook:
-        gradebook.find_grade("why", "small", "small", student).manual_score = points
+        grade = gradebook.find_grade("why", "small", "small", student)
+        grade.manual_score, grade.needs_manual_grade = points, False
         gradebook.find_comment("why", "small", "small", student).manual_comment = comment
         gradebook.db.commit()
