@@ -1,5 +1,5 @@
 # A workflow of its own, so that publishing never waits for it.
-name: Test on Windows and macOS
+name: Test on Windows, macOS and the newest Python
 
 on:
   push:
@@ -15,7 +15,10 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [windows-latest, macos-latest]
+        include:
+          - {os: windows-latest, python: "3.12"}
+          - {os: macos-latest, python: "3.12"}
+          - {os: ubuntu-latest, python: "3.14"}
     runs-on: ${{ matrix.os }}
     env:
       PYTHONUTF8: "1"
@@ -23,7 +26,7 @@ jobs:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7
         with:
-          python-version: "3.12"
+          python-version: ${{ matrix.python }}
       - run: python -m pip install -c constraints.txt -e ".[dev]"
       - run: python -m pytest -n 2 tests/lib bdma_lib
       - run: bdma book --quick
