@@ -14,16 +14,18 @@ import bdma_lib
 
 JOBS = {
     "BDMA-2 on four peaks": "bdma.run(bdma.BDMA2(), bdma.FourPeaks())",
+    "BDMA-2 on ETF": "bdma.run(bdma.BDMA2(w=0.005), bdma.ETF())",
     "NSLC on the arm, population 36": "bdma.run(bdma.NSLC(), bdma.Arm(), population_size=36)",
     "1,000 of 1,100 in 2 dimensions": "bdma.BDMA2(w=1).select(f, b[:, :2], 1000)",
     "1,000 of 1,100 in 10 dimensions": "bdma.BDMA2(w=1000).select(f, b, 1000)",
 }
-SMALL, ARCHIVING, FLAT, DEEP = JOBS
+SMALL, ON_ETF, ARCHIVING, FLAT, DEEP = JOBS
 
 # For each trick: the job that it is for, its file in `fast`, and the edit that takes it out.
 TRICKS = {
     "A table of distances": (SMALL, "distances", "TABLE_UP_TO = 300", "TABLE_UP_TO = 0"),
     "Inlining": (SMALL, "compiler", "forceinline=True", "forceinline=False"),
+    "No reference counts": (ON_ETF, "compiler", "_nrt=False", "_nrt=True"),
     "Remembered neighbors": (ARCHIVING, "neighbors", "row[j] <= known.radius[j]", "True"),
     "Minima of several at a time": (FLAT, "compiler", "most = _n", "most = min, max  # "),
     "Squares in place of roots": (FLAT, "bdma2", "if maybe > surely", "if True"),

@@ -8,7 +8,7 @@ from bdma_lib.checks import Floats
 from bdma_lib.core.order import dominates, domination_effect
 from bdma_lib.core.rules import JUST_ABOVE
 from bdma_lib.fast.choosing import HIGHEST, SAFE, Ties, last_front, sort_falling, weakest
-from bdma_lib.fast.compiler import inline, least, most, step
+from bdma_lib.fast.compiler import inline, least, most, step_in_place
 from bdma_lib.fast.distances import TABLE_UP_TO, Space, row_of
 from bdma_lib.fast.neighbors import offer_with
 from bdma_lib.fast.workspace import Workspace
@@ -19,7 +19,7 @@ inline(domination_effect)
 inline(dominates)
 
 
-@step
+@step_in_place
 def stepping_stones(
     f: Floats, space: Space, work: Workspace, ties: Ties, stones: int, w: float, thinning: bool
 ) -> int:
@@ -46,7 +46,7 @@ def stepping_stones(
     return front
 
 
-@step
+@step_in_place
 def rank_by_rows(f: Floats, space: Space, w: float, work: Workspace, horizon: float) -> None:
     """Rank from the fittest down. Note the pairs within the horizon, to spare measuring again."""
     sort_falling(f, f, work.order[: len(f)], 1)
@@ -98,7 +98,7 @@ def gap_to_rival(f: Floats, space: Space, work: Workspace, i: int) -> float:
     return gap
 
 
-@step
+@step_in_place
 def adapted_w(f: Floats, space: Space) -> float:
     widest = steepest = 0.0
     for i in range(len(f)):

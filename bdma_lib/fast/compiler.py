@@ -40,6 +40,11 @@ def step(function: Function) -> Function:
     return register_jitable(_nrt=True, **_CALLED)(function)
 
 
+def step_in_place(function: Function) -> Function:
+    """A `step` that makes no array and returns none, so that Numba need not count references."""
+    return register_jitable(_nrt=False, **_CALLED)(function)
+
+
 def inline(function: Function, allocates: bool = False) -> Function:
     """A `step` that is pasted into its callers. For all of them, that would be slow to compile."""
     return register_jitable(_nrt=allocates, forceinline=True, **_CALLED)(function)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bdma_lib.checks import Floats
-from bdma_lib.fast.compiler import inline, step
+from bdma_lib.fast.compiler import inline, step, step_in_place
 
 METRICS = ("euclidean", "manhattan", "chebyshev")
 EUCLIDEAN, MANHATTAN, FAR = 0, 1, 1e154
@@ -40,7 +40,7 @@ def space_of(behaviors: Floats, room: int, metric: int, wants_table: bool) -> Sp
     return space
 
 
-@step
+@step_in_place
 def measure(space: Space, i: int, points: Floats, first: int, row: Floats) -> None:
     """Fill `row` with the squared distances from candidate i to `points`, from column `first`."""
     m = len(points)

@@ -12,7 +12,7 @@ from bdma_lib.core.rules import bin_of
 from bdma_lib.fast import neighbors
 from bdma_lib.fast.bdma2 import adapted_w
 from bdma_lib.fast.choosing import Flags, Ties
-from bdma_lib.fast.compiler import call_landscape, call_python, inline, kernel, step
+from bdma_lib.fast.compiler import call_landscape, call_python, inline, kernel, step, step_in_place
 from bdma_lib.fast.distances import Space, copy, enter, row_of, space_of
 from bdma_lib.fast.landscapes import Landscape
 from bdma_lib.fast.neighbors import ArchiveArrays, Neighbors, mark_neighbors_stale
@@ -123,7 +123,7 @@ def evolve(
             write_row(log, f[:n], behaviors, w)
 
 
-@step
+@step_in_place
 def record(recorder: RecordArrays, row: int, x: Floats, fitness: float, behavior: Floats) -> None:
     recorder.fitness[row], recorder.competed[row], recorder.row_of[row] = fitness, row, row
     copy(x, recorder.solutions[row])
@@ -165,7 +165,7 @@ def put(members: Members, i: int, x: Floats, fitness: float, behavior: Floats, b
     copy(behavior, behaviors[i])
 
 
-@step
+@step_in_place
 def arrive(
     settings: Settings,
     space: Space,
@@ -197,7 +197,7 @@ def add_to_archive(
     mark_neighbors_stale(space, known, n - 1, n)
 
 
-@step
+@step_in_place
 def remove(
     settings: Settings, members: Members, space: Space, known: Neighbors, n: int, dropped: Flags
 ) -> int:

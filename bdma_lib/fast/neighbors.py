@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bdma_lib.checks import Floats
-from bdma_lib.fast.compiler import inline, least, most, step
+from bdma_lib.fast.compiler import inline, least, most, step, step_in_place
 from bdma_lib.fast.distances import Space, copy, measure, row_of
 
 STALE = math.inf  # as a radius: the neighbors have to be looked for
@@ -91,7 +91,7 @@ def offer_with(squares: Floats, labels: Any, square: float, label: Any) -> None:
             labels[slot], label = label, labels[slot]
 
 
-@step
+@step_in_place
 def visit_archive(
     space: Space, known: Neighbors, i: int, archive: ArchiveArrays, archived: int
 ) -> None:

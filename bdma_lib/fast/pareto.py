@@ -4,11 +4,11 @@ import math
 
 from bdma_lib.checks import Floats, Integers
 from bdma_lib.fast.choosing import HIGHEST, SAFE, last_front, sort_falling
-from bdma_lib.fast.compiler import inline, step
+from bdma_lib.fast.compiler import inline, step_in_place
 from bdma_lib.fast.workspace import Workspace
 
 
-@step
+@step_in_place
 def nsga2(u: Floats, v: Floats, born: Integers, keep: int, work: Workspace) -> int:
     """Drop the fronts that find no room, score the last one, and say how many of it must go."""
     ranks = work.ranks[: len(u)]
@@ -21,7 +21,7 @@ def nsga2(u: Floats, v: Floats, born: Integers, keep: int, work: Workspace) -> i
     return excess
 
 
-@step
+@step_in_place
 def pareto_ranks(u: Floats, v: Floats, order: Integers, latest: Integers, ranks: Floats) -> None:
     """Going down in u, a front dominates a candidate exactly when its `latest` member does."""
     sort_falling(u, v, order, 1)

@@ -6,7 +6,7 @@ from bdma_lib.checks import Floats, Integers
 from bdma_lib.core.rules import count_explorers, scaled
 from bdma_lib.fast.bdma2 import adapted_w, stepping_stones
 from bdma_lib.fast.choosing import HIGHEST, SAFE, Flags, Ties, standing, weakest
-from bdma_lib.fast.compiler import inline, step
+from bdma_lib.fast.compiler import inline, step, step_in_place
 from bdma_lib.fast.distances import Space, copy, row_of
 from bdma_lib.fast.neighbors import STALE, Neighbors, mean_distance, novelty_of, offer_those
 from bdma_lib.fast.pareto import nsga2
@@ -17,7 +17,7 @@ inline(count_explorers)
 step(scaled)
 
 
-@step
+@step_in_place
 def select(
     settings: Settings,
     f: Floats,
@@ -70,7 +70,7 @@ def select(
         work.dropped[i], scores[i] = True, SAFE
 
 
-@step
+@step_in_place
 def map_elites(space: Space, born: Integers, settled: int, scores: Floats, dropped: Flags) -> int:
     """The points are bins here, and the scores fitness. Drop the losers of each bin; count them."""
     losers = 0
@@ -84,7 +84,7 @@ def map_elites(space: Space, born: Integers, settled: int, scores: Floats, dropp
     return losers
 
 
-@step
+@step_in_place
 def dns(f: Floats, space: Space, ties: Ties, strict: bool, nearest: Floats, scores: Floats) -> None:
     best = 0
     for i in range(len(f)):
@@ -98,7 +98,7 @@ def dns(f: Floats, space: Space, ties: Ties, strict: bool, nearest: Floats, scor
     scores[best] = HIGHEST
 
 
-@step
+@step_in_place
 def total_distances(space: Space, totals: Floats) -> None:
     for i in range(len(totals)):
         totals[i] = 0.0
@@ -111,7 +111,7 @@ def lsnf(f: Floats, novelty: Floats, p: float, scores: Floats) -> None:
     copy((1 - p) * scaled(f) + p * scaled(novelty), scores)
 
 
-@step
+@step_in_place
 def look_around(
     f: Floats, space: Space, known: Neighbors, competes: bool, equal_wins: bool, nearest: Floats
 ) -> None:
