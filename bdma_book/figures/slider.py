@@ -9,9 +9,6 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import bokeh.embed
-import bokeh.models
-import bokeh.plotting
 import matplotlib.pyplot as plt
 import numpy as np
 
@@ -68,6 +65,10 @@ def _columns(x: Any, y: Any) -> dict[str, list[float]]:
 
 
 def _plot(scene: Scene) -> Any:
+    import bokeh.embed  # only here, since it takes a second and a still figure needs none of it
+    import bokeh.models
+    import bokeh.plotting
+
     shape: Any = {"sizing_mode": "stretch_width", "height": 280}
     if scene.square:
         shape = {"width": 310, "height": 300, "frame_width": 240, "frame_height": 240}

@@ -30,6 +30,9 @@ from bdma_book.site.progress import Progress
 from bdma_book.site.schedule import PREVIEW_SECONDS, SCHEDULE, is_ours
 from bdma_lib import fast
 
+# For our own chapters' kernels, which would spend a twentieth of their time collecting garbage.
+COLLECT_SELDOM = "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000); del gc"
+
 
 @dataclass
 class Build:
@@ -89,7 +92,7 @@ def _before_reading(app: Any, env: Any, unread: list[str]) -> None:
         if type(client) is NotebookClientBase:
             print(f"{name}: not executed, by the book's settings", file=build.stream)
         elif is_ours(name, notebook):
-            settings = {"timeout": config.execution_timeout}
+            settings = {"timeout": config.execution_timeout, "extra_arguments": [COLLECT_SELDOM]}
             settings["allow_errors"] = config.execution_allow_errors
             jobs.append(Job(path, path, given, path.parent, settings, SCHEDULE[name][1]))
         elif given and path.suffix == ".ipynb":
