@@ -244,6 +244,7 @@ class Archive:
             return data[fields]
         if return_type != "pandas":
             return tuple(data[name] for name in names) if return_type == "tuple" else data
+        # Fields of single numbers come first, then those of vectors, and then any others.
         table = as_table(dict(sorted(data.items(), key=lambda field: min(field[1].ndim, 3))))
         # pyribs' plots expect its own kind of table, and whoever calls them has imported it.
         return getattr(sys.modules.get("ribs.archives"), "ArchiveDataFrame", type(table))(table)
