@@ -27,7 +27,7 @@ from bdma_lib.variations.iso_line import IsoLine
 from bdma_lib.variations.multi_scale import MultiScale
 
 __all__ = [name for name, value in globals().items() if digest.is_ours(value)]
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 sys.meta_path.append(moved.Forwarder())
 digest.note_definitions()

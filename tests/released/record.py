@@ -15,6 +15,7 @@ import nbformat
 import numpy as np
 import program
 import program_0681203
+import program_8c68791
 import program_caabedd
 from nbgrader.api import Gradebook
 
@@ -91,13 +92,17 @@ if __name__ == "__main__":
     site, target = map(Path, sys.argv[1:])
     with tempfile.TemporaryDirectory() as held, tempfile.TemporaryDirectory() as inbox:
         folder = Path(held)
-        for each in program, program_caabedd, program_0681203:
+        for each in program, program_caabedd, program_0681203, program_8c68791:
             (folder / f"{each.__name__}.json").write_text(json.dumps(each.results()))
         checkpoints(folder)
         checkpoint_with_two_asks(folder)
         checkpoints_with_variations(folder)
+        program_8c68791.first_half().search.save(folder / "recorded.checkpoint")
         bdma_command("init", folder / "book")
         shutil.copy(site / "_sources/notebooks/07_etf.ipynb", folder)
         shutil.copy(site / "assignments/a3_bdma2.ipynb", folder)
+        shutil.copytree(
+            site / "notebooks/results/02_spooky_action", folder / "results/02_spooky_action"
+        )
         course(folder / "course", Path(inbox))
         shutil.make_archive(str(target.with_suffix("")), "zip", folder)

@@ -1,5 +1,6 @@
 """What people hold from each release keeps working. `record.py` made its zip with that release."""
 
+import importlib
 import json
 import pickle
 import re
@@ -11,13 +12,19 @@ import numpy as np
 import pytest
 from commands import call
 from packaging.version import Version
-from released import program, program_0681203, program_caabedd
+from released import program, program_0681203, program_8c68791, program_caabedd
 
 import bdma_lib as bdma
 
 A = "a2_order"
 SMALLEST = "-p", "runs", 1, "-p", "iterations", 10
-PROGRAMS = {"bad6870": program, "caabedd": program_caabedd, "0681203": program_0681203}
+PROGRAMS = {
+    "bad6870": program,
+    "caabedd": program_caabedd,
+    "0681203": program_0681203,
+    "8c68791": program_8c68791,
+}
+AFTER_THE_FIRST = list(PROGRAMS)[1:]
 
 
 @pytest.fixture(params=PROGRAMS)
@@ -40,20 +47,22 @@ def test_a_program_that_uses_each_public_name_gives_the_same_results(held):
     assert_same_results(held / "program.json", program.results())
 
 
-@pytest.mark.parametrize("held, name", [("caabedd",) * 2, ("0681203",) * 2], indirect=["held"])
+@pytest.mark.parametrize(
+    "held, name", [(name, name) for name in AFTER_THE_FIRST], indirect=["held"]
+)
 @pytest.mark.parametrize("mode", ["never", "always"])
 def test_what_a_release_added_gives_the_same_results(held, name, mode, monkeypatch):
     monkeypatch.setenv("BDMA_ACCELERATE", mode)
     assert_same_results(held / f"program_{name}.json", PROGRAMS[name].results())
 
 
-@pytest.mark.parametrize("held", ["caabedd", "0681203"], indirect=True)
+@pytest.mark.parametrize("held", AFTER_THE_FIRST, indirect=True)
 def test_the_version_is_higher_than_a_releases(held):
     [wheel] = held.glob("course/release/*.whl")
     assert Version(bdma.__version__) > Version(wheel.name.split("-")[1])
 
 
-@pytest.mark.parametrize("held", ["0681203"], indirect=True)
+@pytest.mark.parametrize("held", ["0681203", "8c68791"], indirect=True)
 @pytest.mark.parametrize("name", ["MultiScale", "words"])
 def test_a_checkpoint_with_a_variation_goes_on_as_it_would_have(held, name, monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parent)
@@ -64,7 +73,7 @@ def test_a_checkpoint_with_a_variation_goes_on_as_it_would_have(held, name, monk
     assert search.fitness == pytest.approx(np.loadtxt(held / f"{name}.txt"), rel=1e-9)
 
 
-@pytest.mark.parametrize("held", ["caabedd", "0681203"], indirect=True)
+@pytest.mark.parametrize("held", AFTER_THE_FIRST, indirect=True)
 def test_a_checkpoint_with_two_asks_under_way_opens_whole(held):
     search, asked = (
         bdma.Search.load(held / "two_asks.checkpoint"),
@@ -74,6 +83,14 @@ def test_a_checkpoint_with_two_asks_under_way_opens_whole(held):
     assert (search.evaluations, search.failures, search.best_fitness) == (6, 1, 3)
     search.tell([4, 5], asked[:2], solutions=asked[:2])
     assert (search.pending == asked[2:]).all() and (search.best_solution == asked[1]).all()
+
+
+@pytest.mark.parametrize("held", ["8c68791"], indirect=True)
+def test_a_checkpoint_with_a_record_and_a_users_rule_resumes(held, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parent)
+    as_stored = importlib.import_module("program_8c68791")  # the checkpoint names this module
+    then = json.loads((held / "program_8c68791.json").read_text())["resumed"]
+    assert as_stored.second_half(held / "recorded.checkpoint") == pytest.approx(then, rel=1e-9)
 
 
 @pytest.mark.parametrize("name", ["NSLC", "BDMA2a", "MapElites"])
