@@ -3,13 +3,19 @@ PYTHON ?= python3
 BIN = .venv/bin
 ARGS ?=
 
-.PHONY: preview book serve lab test test-slow test-lib lint bench check-pins
+.PHONY: preview book verify published serve lab test test-slow test-lib lint bench check-pins
 
 preview: .venv/.book
 	$(BIN)/bdma book --quick $(ARGS)
 
 book: .venv/.book
 	$(BIN)/bdma book $(ARGS)
+
+verify: .venv/.book
+	$(BIN)/bdma verify $(ARGS)
+
+published: .venv/.book
+	$(BIN)/python -m bdma_book.rerun.renew
 
 serve:
 	$(PYTHON) -m http.server --bind 127.0.0.1 --directory _build/html $(ARGS)

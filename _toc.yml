@@ -44,6 +44,7 @@ parts:
   - caption: Manual
     chapters:
       - file: book/install
+      - file: book/checking
       - file: book/rerunning
       - file: book/adapting
       - file: book/which_method

@@ -42,10 +42,31 @@ def _book(arguments: argparse.Namespace) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from bdma_book.site.run import run
+    from bdma_book.site.run import find_notebook, job_for, run_job
 
-    notebook = run(arguments.notebook, *_parameters(arguments), arguments.output)
-    print(f"The executed notebook is {notebook}, with its results beside it")
+    job = job_for(find_notebook(arguments.notebook), *_parameters(arguments), arguments.output)
+    if summary := run_job(job, arguments.html):
+        print(summary)
+    print(f"The executed notebook is {job.output}, with its results beside it")
+    if arguments.html:
+        print(f"The page to send is {job.output.with_suffix('.html')}")
+
+
+def _sweep(arguments: argparse.Namespace) -> int:
+    from bdma_book.rerun.sweep import sweep
+
+    what = arguments.notebook, arguments.name, arguments.values
+    failures = sweep(*what, *_parameters(arguments), arguments.output)
+    for value, error in failures.items():
+        print(f"bdma: with {value}, {error}", file=sys.stderr)
+    print(f"The sweep is in {arguments.output / 'sweep.html'}, with its two tables beside it")
+    return 1 if failures else 0
+
+
+def _verify(arguments: argparse.Namespace) -> int:
+    from bdma_book.rerun.verify import verify
+
+    return 0 if verify(arguments.chapters, arguments.runs, arguments.against) else 1
 
 
 def _init(arguments: argparse.Namespace) -> None:
@@ -82,8 +103,14 @@ def _parser() -> argparse.ArgumentParser:
         "--pyodide", type=Path, metavar="DIR", help="put this copy of Pyodide into the site"
     )
     run = commands.add_parser("run", help="execute one notebook")
-    run.add_argument("notebook", help="a path, or a chapter's name such as 07_etf")
-    for command, action, folder in (book, _book, "_build"), (run, _run, "results"):
+    run.add_argument("--html", action="store_true", help="also write it as one page to send")
+    sweep = commands.add_parser("sweep", help="execute one notebook for each of several values")
+    for command in run, sweep:
+        command.add_argument("notebook", help="a path, or a chapter's name such as 07_etf")
+    sweep.add_argument("name", help="the parameter to vary")
+    sweep.add_argument("values", nargs="+", metavar="value")
+    actions = (book, _book, "_build"), (run, _run, "results"), (sweep, _sweep, "results")
+    for command, action, folder in actions:
         command.add_argument(
             "-p",
             "--parameter",
@@ -100,6 +127,17 @@ def _parser() -> argparse.ArgumentParser:
             "--output", type=Path, default=folder, metavar="DIR", help=f"default: {folder}"
         )
         command.set_defaults(action=action)
+    verify = commands.add_parser("verify", help="compute our results again, and compare them")
+    verify.add_argument(
+        "chapters", nargs="*", metavar="CHAPTER", help="names, numbers or `all`; default: 06 to 09"
+    )
+    verify.add_argument(
+        "--runs", default=10, metavar="N", help="at most so many of each experiment; default: 10"
+    )
+    verify.add_argument(
+        "--against", type=Path, metavar="DIR", help="a folder of results or a built site"
+    )
+    verify.set_defaults(action=_verify)
     init = commands.add_parser("init", help="make an editable copy of the book's sources")
     init.add_argument("folder", type=Path, metavar="DIR")
     init.set_defaults(action=_init)

@@ -12,6 +12,7 @@ LONG = (
     "test_released",
     "test_assignments",
     "test_chapters",
+    "test_verify",
     "test_browser",
 )
 

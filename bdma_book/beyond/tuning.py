@@ -8,8 +8,16 @@ import bdma_lib as bdma
 
 
 def ladder(make: Any, setting: str, values: Any, **fixed: Any) -> dict[str, Any]:
-    """An algorithm for each value of a setting, by label."""
-    labels = [value if isinstance(value, str) else f"{value:.3g}" for value in values]
+    """An algorithm for each value of a setting, by a label with enough digits to tell them apart.
+
+    >>> list(ladder(bdma.BDMA2, "w", [1001, 1002, 0.123456]))
+    ['w = 1001', 'w = 1002', 'w = 0.1235']
+    """
+    values = list(values)
+    for digits in range(3, 18):
+        labels = [value if isinstance(value, str) else f"{value:.{digits}g}" for value in values]
+        if len(set(labels)) == len(set(values)):
+            break
     return {f"{setting} = {text}": make(**{setting: v}, **fixed) for text, v in zip(labels, values)}
 
 

@@ -1,37 +1,36 @@
 """What a chapter needs from the book: checked parameters, and results that are shown and saved."""
 
-import ast
 import base64
 import html
 import inspect
 import io
 import json
 import os
-import platform
+import zlib
+from collections.abc import Iterator
 from dataclasses import fields
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from IPython.core.getipython import get_ipython
 from IPython.display import HTML, Markdown, display, update_display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-import bdma_lib
-from bdma_book import FOR_THE_SITE, bokeh_script
+from bdma_book import FOR_THE_SITE, FROM_THE_NOTEBOOK, bokeh_script
 from bdma_book.figures import narrow, plots
-from bdma_book.page import parameters, passages
+from bdma_book.page import parameters, passages, report
+from bdma_book.records import origin, published, record
+from bdma_book.replication.findings import Evidence
 from bdma_book.replication.paper_experiments import Study
+from bdma_book.replication.stats import in_short
 from bdma_course.intake.sheets import as_csv
-from bdma_lib import digest
 from bdma_lib.files import write_atomically
 from bdma_lib.progress import is_interactive
-
-RECORD_FORMAT = 1
-PACKAGES = ("numpy", "numba", "scipy", "pandas", "matplotlib", "seaborn")
+from bdma_lib.settings import label
 
 
 class Chapter:
@@ -44,24 +43,53 @@ class Chapter:
     """
 
     def __init__(self, name: str, notebook: dict[str, Any]) -> None:
-        declaring, given = _parameter_cells(notebook["In"])
+        declaring, given = parameters.in_history(notebook["In"])
         types = parameters.types_in(declaring)
         values = {key: notebook[key] for key in [*types, *given]}
         self.parameters = parameters.convert_all(values, types)
+        parameters.check_together(self.parameters)
         notebook.update(self.parameters)
-        self.name, self.folder = name, Path(self.parameters["output"]).expanduser() / name
+        self.name = name
+        self.folder = Path(self.parameters["output"]).expanduser() / name
         self.folder.mkdir(parents=True, exist_ok=True)
-        (self.folder / "record.json").unlink(missing_ok=True)  # it will no longer be true
-        self.changed = passages.changed(declaring, self.parameters, notebook)
-        self.is_as_published = not (self.changed or passages.has_other_defaults(name, declaring))
-        self.usual = set(self.changed) <= set(passages.SAMPLING)  # the experiments are the book's
+        (self.folder / record.FILE).unlink(missing_ok=True)  # it will no longer be true
+
+        ours = published.of(name)
+        self.is_new = ours is None  # a chapter that has no published results yet
+        if ours and not set(ours.parameters) <= set(types):
+            ours = None  # this is the chapter of an earlier release
+        usual = parameters.defaults_in(declaring, notebook) | (ours.parameters if ours else {})
+        self.report = report.Report(ours, parameters.changes(usual, self.parameters))
+        self.changed = list(self.report.changes)
+        self.has_opening = False
         self.answer = ""  # the opening passage, as it was shown
-        self.files: list[str] = []
+        self.experiment: dict[str, str] = {}
+        self.files: dict[str, int] = {}  # each with its checksum
         self.seeds: set[int] = set()
+        self.counter = origin.RunCounter()
         self.machine: dict[str, Any] = {"workers": self.parameters.get("workers")}
         if address := self.parameters.get("scheduler"):
             self.machine["executor"] = _dask_executor(address)
         plt.rcParams.update(plots.STYLE)
+
+    @property
+    def usual(self) -> bool:
+        """Are the experiments the book's, even if the runs or the seed are not?"""
+        return set(self.changed) <= set(parameters.SAMPLING) and not self.report.edits
+
+    @property
+    def is_as_published(self) -> bool:
+        """Are the parameters the book's, and the results so far too?"""
+        return not (self.changed or self.report.edits or self.report.differing_tables)
+
+    def define(self, **parts: Any) -> None:
+        """Record the rules, landscapes and settings that the visible cells have defined."""
+        self.experiment = dict(_labels(parts))
+        self.report.compare_experiment(self.experiment)
+
+    def finding(self, name: str, statement: str, evidence: Evidence) -> None:
+        """Note how a claim or a finding came out, for the comparison that a rerun opens with."""
+        self.report.findings[name] = {"name": name, "statement": statement} | evidence._asdict()
 
     def study(self, name: str, **changes: Any) -> Study:
         """One of the paper's experiments with this chapter's parameters, and any `changes`."""
@@ -80,45 +108,60 @@ class Chapter:
         display(Markdown(text))
 
     def passage(self, holds: Any, text: str, opening: bool = False) -> None:
-        """Show the text if it is about this run and its condition `holds`, or else a plain note.
+        """Show the text if it is about this run and its condition `holds`.
 
-        With the book's own parameters, a false condition stops the build. Several conditions may
-        come as a dict, whose keys say what each one checks.
+        A false condition stops the book's default build. Several conditions may come as a dict,
+        whose keys say what each one checks.
         """
         holds = passages.Conditions(holds if isinstance(holds, dict) else {"its condition": holds})
-        is_by_hand = hasattr(get_ipython(), "kernel") and is_interactive()  # cells may differ
-        if not holds and self.is_as_published and not is_by_hand:
+        if not holds and self._is_default_build():
             advice = "The results do not bear out this passage. Rewrite it and its condition"
             raise passages.StalePassage(f"{advice}. What fails is {holds.broken()}:\n{text}")
-        shown = inspect.cleandoc(text) if holds and self.usual else passages.NOTE
+        shown = inspect.cleandoc(text) if holds and self.usual else ""
         if opening:
-            self.answer = shown
+            self.answer = shown or passages.NOTE
             update_display(Markdown(shown), display_id=f"{self.name}-answer")
-        else:
+        elif shown:
             self.say(shown)
+        if not shown:
+            if not self.has_opening and not self.report.leaves_out_comments:
+                self.say(passages.NOTE)
+            self.report.leaves_out_comments = True
 
-    def opening(self) -> None:
-        """Keep room here for the passage and the figure that are later given `opening=True`."""
-        waiting = Markdown("*The answer and its picture appear here once the chapter has run.*")
-        display(waiting, display_id=f"{self.name}-answer")
-        display(Markdown(""), display_id=f"{self.name}-picture")
-        settings = [name for name in self.changed if name not in passages.SAMPLING]
-        if settings:
-            names = passages.listed(f"`{name}`" for name in settings)
-            self.say(f"*This run changes {names}. Every result below includes that change.*")
+    def _is_default_build(self) -> bool:
+        if hasattr(get_ipython(), "kernel") and is_interactive():  # its cells may differ
+            return False
+        is_our_site = bool(self.report.published) and FOR_THE_SITE in os.environ
+        return self.is_as_published and (self.is_new or is_our_site)
+
+    def opening(self, answer: bool = True) -> None:
+        """Keep room here for a rerun's report, and for what is later given `opening=True`."""
+        self.has_opening = True
+        display(self._report(is_finished=False), raw=True, display_id=f"{self.name}-report")
+        if answer:
+            waiting = "*The answer and its picture appear here once the chapter has run.*"
+            display(Markdown(waiting), display_id=f"{self.name}-answer")
+            display(Markdown(""), display_id=f"{self.name}-picture")
+
+    def _report(self, is_finished: bool) -> dict[str, str]:
+        """The published page has no need to compare itself with itself."""
+        is_rerun = self.report.published and FOR_THE_SITE not in os.environ
+        if is_rerun or not self.is_as_published or self.report.leaves_out_comments:
+            return self.report.shown(is_finished)
+        return {"text/html": ""}
 
     def write(self, file: str, data: str | bytes) -> Path:
         """Save a file among the chapter's results."""
-        write_atomically(self.folder / file, data.encode() if isinstance(data, str) else data)
-        if file not in self.files:
-            self.files.append(file)
+        content = data.encode() if isinstance(data, str) else data
+        write_atomically(self.folder / file, content)
+        self.files[file] = zlib.crc32(content)
         return self.folder / file
 
     def save(self, name: str, table: pd.DataFrame) -> None:
         """Save a table as CSV."""
         if "run" in table and "seed" in table:
             self.seeds.update(table.seed.tolist())
-        self.write(f"{name}.csv", as_csv(table))
+        self.report.compare_table(self.write(f"{name}.csv", as_csv(table)))
 
     def table(self, table: pd.DataFrame, caption: str, name: str | None = None) -> None:
         """Show a table with a link to its CSV, and save that if the table has a name."""
@@ -128,13 +171,16 @@ class Chapter:
         link = (
             f'<a href="{source}" download="{name or self.name + "_table"}.csv">Download as CSV</a>'
         )
-        body = table.to_html(index=False, na_rep="–", float_format=_short, border=0, justify="left")
+        body = table.to_html(
+            index=False, na_rep="–", float_format=in_short, border=0, justify="left"
+        )
         title = f'<p class="table-caption">{html.escape(caption)} {link}</p>'
         display(HTML(f'{title}<div style="overflow-x:auto">{body}</div>'))
 
     def figure(self, name: str, caption: str, alt: str, opening: bool = False) -> None:
         """Show and save the current Matplotlib figure."""
         wanted = os.environ.get(FOR_THE_SITE)
+        alt = alt if self.usual else caption  # since it says what the published figure shows
         png, image = self._image(name, alt, wanted == "book" or (wanted == "preview" and opening))
         data = {"text/html": _captioned(image, caption), "image/png": png}
         if opening:
@@ -167,6 +213,9 @@ class Chapter:
         """Save the current figure, and return it as text and as HTML."""
         figure = plt.gcf()
         png = base64.b64encode(self.write(f"{name}.png", _png(figure)).read_bytes()).decode()
+        for ending in self.parameters.get("figure_formats") or []:
+            figure.savefig(buffer := io.BytesIO(), format=ending)
+            self.write(f"{name}.{ending}", buffer.getvalue())
         source = f"data:image/png;base64,{png}"
         image = f'<img alt="{html.escape(alt)}" style="max-width:min(100%,760px)" src="{source}">'
         if for_phones_too and narrow.make_narrow(figure):
@@ -179,27 +228,55 @@ class Chapter:
         return png, image
 
     def finish(self) -> None:
-        """Save the record of how the results were made, and link all the files."""
-        versions = {"python": platform.python_version(), "bdma_lib": bdma_lib.__version__}
-        record = {
-            "format": RECORD_FORMAT,
+        """Complete the report, save the record of how the results were made, and link them."""
+        if self.report.findings:
+            self.write(record.COMPARISON, as_csv(self.report.table()[report.COLUMNS]))
+        if self.has_opening:
+            shown = self._report(is_finished=True)
+            update_display(shown, raw=True, display_id=f"{self.name}-report")
+        self.files.pop(record.FILE, None)
+        for file, checksum in self.files.items():
+            if zlib.crc32((self.folder / file).read_bytes()) != checksum:
+                raise ValueError(
+                    f"Something else has changed {self.folder / file} while this chapter ran. "
+                    "Give each run an `output` of its own."
+                )
+        entries = {
+            "format": record.FORMAT,
             "chapter": self.name,
             "parameters": {k: v for k, v in self.parameters.items() if k != "output"},
+            "changed": self.changed,
+            "experiment": self.experiment,
+            "findings": list(self.report.findings.values()),
+            "differing_tables": self.report.differing_tables,
             "run_seeds": sorted(self.seeds),
-            "files": self.files.copy(),
-            "source_digest": digest.of_results(),
-            "versions": versions | {package: _version(package) for package in PACKAGES},
+            "files": list(self.files),
         }
-        self.write("record.json", json.dumps(record, indent=1) + "\n")
+        entries |= self.counter.counts() | origin.environment()
+        self.write(record.FILE, json.dumps(entries, indent=1) + "\n")
+        self._link_files()
+
+    def _link_files(self) -> None:
         try:
             place = Path(os.path.relpath(self.folder)).as_posix()
             address = quote(place)
         except ValueError:  # on Windows, no relative path leads to another drive
             place, address = str(self.folder), self.folder.resolve().as_uri()
+        if FROM_THE_NOTEBOOK in os.environ:  # which is not saved in the folder that it runs in
+            address = f"{os.environ[FROM_THE_NOTEBOOK]}/{quote(self.name)}"
         links = ", ".join(f'<a href="{address}/{f}" download>{f}</a>' for f in self.files)
         display(
             HTML(f'<p class="results">Saved in <code>{html.escape(place)}</code>: {links}.</p>')
         )
+
+
+def _labels(parts: dict[Any, Any], above: tuple[str, ...] = ()) -> Iterator[tuple[str, str]]:
+    """Each thing in these nested dicts: the way to it, and its name with its settings."""
+    for key, part in parts.items():
+        if isinstance(part, dict):
+            yield from _labels(part, (*above, str(key)))
+        else:
+            yield " / ".join([*above, str(key)]), str(part) if np.isscalar(part) else label(part)
 
 
 def _png(figure: Any) -> bytes:
@@ -209,38 +286,12 @@ def _png(figure: Any) -> bytes:
     return buffer.getvalue()
 
 
-def _parameter_cells(cells: list[str]) -> tuple[str, list[str]]:
-    """From the cells run so far: the one with the parameters, and the names that were injected."""
-    declaring = ""
-    given: list[str] = []
-    for cell in cells:
-        if "output: str" in cell:
-            declaring, given = cell, []
-        elif cell.startswith("# Parameters\n"):
-            lines = [line for line in ast.parse(cell).body if isinstance(line, ast.Assign)]
-            given = [ast.unparse(line.targets[0]) for line in lines]
-    if not declaring:
-        raise ValueError("Run the chapter's parameters cell first")
-    return declaring, given
-
-
-def _version(package: str) -> str | None:
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:  # Numba may be absent
-        return None
-
-
 def _dask_executor(address: str) -> Any:
     try:
         from distributed import Client
     except ModuleNotFoundError:
         raise ValueError('scheduler needs Dask: pip install "dask[distributed]"') from None
     return Client(address, timeout=10).get_executor()
-
-
-def _short(number: float) -> str:
-    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.3g}"
 
 
 def _captioned(content: str, caption: str) -> str:

@@ -3,6 +3,7 @@
 import ast
 import contextlib
 import difflib
+import json
 import math
 import re
 from collections.abc import Collection, Mapping
@@ -32,16 +33,27 @@ RANGES: dict[str, tuple[float, float]] = {
     **dict.fromkeys(["toe_width", "toe_widths"], (0.001, 2)),
 }  # any other number must be at least 0
 CHOICES = {"ties": TIES, "algorithms": ALGORITHMS, "decimal": (".", ","), "radius": RADII}
+CHOICES["figure_formats"] = ("svg", "pdf")
 PATHS = ("maze", "table")
-MACHINE = ("workers", "scheduler", "output")  # parameters that change no result
+MACHINE = ("workers", "scheduler", "output", "figure_formats")  # these change no result
+SAMPLING = ("runs", "seed")  # these change only how well we know a result
 FLAGS = {"true": True, "yes": True, "on": True, "1": True}
 FLAGS |= {"false": False, "no": False, "off": False, "0": False}
 
 
 def calls_chapter(notebook: Any) -> bool:
     """Does it hand its parameters to `Chapter`, which holds them to the limits above?"""
-    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    return bool(re.search(r"\bChapter\([^()]*globals\(\)", code))
+    return bool(re.search(r"\bChapter\([^()]*globals\(\)", code_of(notebook)))
+
+
+def chapter_of(notebook: Any) -> str | None:
+    """The name that it gives to `Chapter`, which a copy keeps whatever its file is called."""
+    match = re.search(r"""\bChapter\(\s*["']([^"']+)["']\s*,\s*globals\(\)""", code_of(notebook))
+    return match[1] if match else None
+
+
+def code_of(notebook: Any) -> str:
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
 
 
 def declared(notebook: Any) -> dict[str, str]:
@@ -72,6 +84,56 @@ def types_in(code: str) -> dict[str, str]:
                 kind = kind.removesuffix(" | None") + " | None"
             types[ast.unparse(line.target)] = kind
     return types
+
+
+def in_history(cells: list[str]) -> tuple[str, list[str]]:
+    """From the cells run so far: the one with the parameters, and the names that were injected."""
+    declaring = ""
+    given: list[str] = []
+    for cell in cells:
+        with contextlib.suppress(SyntaxError):
+            if types_in(cell).get("output", "").startswith("str"):
+                declaring, given = cell, []
+            elif cell.startswith("# Parameters\n"):
+                lines = [line for line in ast.parse(cell).body if isinstance(line, ast.Assign)]
+                given = [ast.unparse(line.targets[0]) for line in lines]
+    if not declaring:
+        raise ValueError("Run the chapter's parameters cell first")
+    return declaring, given
+
+
+def defaults_in(code: str, scope: dict[str, Any]) -> dict[str, Any]:
+    """The values that a parameters cell declares, in their types."""
+    lines = [line for line in ast.parse(code).body if isinstance(line, ast.AnnAssign)]
+    sources = {ast.unparse(line.target): ast.unparse(line.value or line.target) for line in lines}
+    values = {name: eval(source, scope) for name, source in sources.items()}
+    return convert_all(values, types_in(code))
+
+
+def changes(usual: Mapping[str, Any], now: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """The usual value and the present one, of each that differs and can change a result."""
+    shared = [name for name in now if name in usual and name not in MACHINE]
+    return {name: (usual[name], now[name]) for name in shared if usual[name] != now[name]}
+
+
+def as_text(value: Any) -> str:
+    """A value as one would type it.
+
+    >>> as_text([100.0, 0.005]), as_text(["BDMA-2"]), as_text(None), as_text({"k": 2.0})
+    ('[100, 0.005]', '[BDMA-2]', 'None', '{k: 2}')
+    """
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_text, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {as_text(item)}" for key, item in value.items()) + "}"
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def check_together(values: Mapping[str, Any]) -> None:
+    """What no single parameter can show."""
+    sizes, w = values.get("scales") or values.get("dimensions"), values.get("w")
+    if isinstance(sizes, list) and isinstance(w, list) and len(w) not in (1, len(sizes)):
+        raise ValueError(f"w must be one number or one for each of {as_text(sizes)}, got {w}")
 
 
 def check_name(name: str, known: Collection[str]) -> None:
@@ -112,6 +174,9 @@ def as_given(value: Any, kind: str) -> Any:
         with contextlib.suppress(yaml.YAMLError, ValueError):
             if isinstance(typed := yaml.safe_load(value), int | float | None):
                 return typed
+    if value.startswith(("[", "{")):
+        with contextlib.suppress(ValueError):
+            return json.loads(value)
     for read in int, float, ast.literal_eval:
         with contextlib.suppress(ValueError, SyntaxError, TypeError):
             typed = read(value)
@@ -143,12 +208,18 @@ def convert(name: str, value: Any, kind: str) -> Any:
         return result
     if kind == "dict":
         return by_name(name, value)
+    if isinstance(value, list | tuple) or (kind != "str" and text.startswith("[")):
+        one = {"str": "piece of text", "bool": "value"}.get(kind, "number")
+        raise ValueError(
+            f"{name} takes one {one}, got {text}. To try several, use "
+            f"`bdma sweep CHAPTER {name} VALUE VALUE ...`"
+        )
     if kind == "bool":
         checks.choice(name, text.lower(), FLAGS)
         return FLAGS[text.lower()]
     if kind in ("int", "float"):
         return _number(name, text, kind)
-    if isinstance(value, list | dict):
+    if isinstance(value, dict):
         raise ValueError(f"{name} must be one piece of text, got {value!r}")
     if name in CHOICES:
         text = {choice.lower(): choice for choice in CHOICES[name]}.get(text.lower(), text)
@@ -182,7 +253,9 @@ class _Loader(yaml.BaseLoader):
     """Leaves every value as text, to be read once its type is known."""
 
     def construct_scalar(self, node: Any) -> str:
-        return _Quoted(node.value) if node.style else _Unquoted(node.value)
+        # JSON writes a character such as an emoji as two halves, which YAML does not join.
+        text = node.value.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+        return _Quoted(text) if node.style else _Unquoted(text)
 
     def construct_mapping(self, node: Any, deep: bool = False) -> dict[Any, Any]:
         mapping = {}

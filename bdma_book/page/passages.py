@@ -1,19 +1,13 @@
 """Written prose about results. Each passage is tied to a condition that the build checks."""
 
-import ast
-import json
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
-from bdma_book import SOURCES
-from bdma_book.page.parameters import MACHINE, convert_all, types_in
-
-SAMPLING = ("runs", "seed")  # parameters that change only how well we know a result
-NOTE = "*The book's comment is left out here, since it may not fit a run with these parameters.*"
+NOTE = "*The book's comments on its results are left out where they may not fit this run.*"
 
 
 class StalePassage(AssertionError):
@@ -28,28 +22,6 @@ class Conditions(dict[str, Any]):
 
     def broken(self) -> str:
         return listed(repr(name) for name, holds in self.items() if not holds)
-
-
-def changed(cell: str, parameters: Mapping[str, Any], scope: dict[str, Any]) -> list[str]:
-    """The parameters that differ from the defaults which this cell declares."""
-    defaults = {name: eval(code, scope) for name, code in _defaults(cell).items()}
-    given = {name: value for name, value in parameters.items() if name not in MACHINE}
-    defaults = convert_all({name: defaults[name] for name in given}, types_in(cell))
-    return [name for name in given if given[name] != defaults[name]]
-
-
-def has_other_defaults(chapter: str, cell: str) -> bool:
-    """Is this a copy of one of our chapters, in whose parameters cell a value was edited?"""
-    path = SOURCES / "notebooks" / f"{chapter}.ipynb"
-    cells = json.loads(path.read_bytes())["cells"] if path.is_file() else []
-    tagged = [c["source"] for c in cells if "parameters" in c["metadata"].get("tags", [])]
-    ours, theirs = _defaults("".join(sum(tagged, []))), _defaults(cell)
-    return any(ours.get(name, code) != code for name, code in theirs.items() if name not in MACHINE)
-
-
-def _defaults(cell: str) -> dict[str, str]:
-    lines = [line for line in ast.parse(cell).body if isinstance(line, ast.AnnAssign)]
-    return {ast.unparse(line.target): ast.unparse(line.value or line.target) for line in lines}
 
 
 def lookup(values: "pd.Series[Any]") -> dict[Any, Any]:

@@ -24,3 +24,13 @@ def make(name: str, settings: dict[str, Any]) -> Any:
     """The algorithm of this name, with those of the settings that it has."""
     kind, _ = ALGORITHMS[name]
     return kind(**{f.name: settings[f.name] for f in fields(kind) if f.name in settings})
+
+
+def chosen(rules: dict[str, Any], parameters: dict[str, Any]) -> dict[str, Any]:
+    """The rules that the parameter `algorithms` names, or else all that a chapter has defined.
+
+    Only a rule that the chapter lacks is made here, from the chapter's parameters.
+    """
+    settings = parameters | {"p": parameters["lsnf_p"]}
+    names = parameters["algorithms"] or rules
+    return {name: rules[name] if name in rules else make(name, settings) for name in names}

@@ -11,6 +11,11 @@ from bdma_book.page.passages import NOTE, Conditions
 from bdma_book.replication import claims, controls, readings, stats, theory
 from bdma_book.replication.paper_experiments import ALL_FOUR, Study
 
+LEFT_OUT = (
+    "*Our findings are left out here, since they may not fit this build.* You can read them in "
+    "the README, or after a full build."
+)
+
 
 def in_short(studies: list[Study], seed: int = 0, **machine: Any) -> tuple[Conditions, str]:
     """Return whether the results bear the answer out, and the answer as Markdown."""
@@ -85,5 +90,5 @@ def _first_size(study: Study) -> Study:
 def as_html(shown: str, instead: str = "") -> str:
     """For the front page: the passage that a chapter has `shown`, or a text that rests on it."""
     if shown == NOTE:
-        return str(mistune.html(f"{NOTE} You can read it in the README, or after a full build."))
+        return str(mistune.html(LEFT_OUT))
     return str(mistune.html(inspect.cleandoc(instead) or shown))

@@ -1,5 +1,6 @@
 """What the paper claims of its experiments, each claim split into parts that can be tested."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from bdma_book.page.passages import listed
-from bdma_book.replication import paper, stats
+from bdma_book.replication import findings, paper, stats
 from bdma_book.replication.paper_experiments import ALL_FOUR, SYMBOLS
 
 
@@ -25,6 +26,9 @@ class EveryRun(NamedTuple):
     cell: tuple[str, float, str]
     kept: bool
 
+    def __str__(self) -> str:
+        return f"{self.cell[2]} in {'all' if self.kept else 'not all'} of ten runs"
+
 
 class Claim(NamedTuple):
     name: str
@@ -32,6 +36,7 @@ class Claim(NamedTuple):
     parts: Sequence[Beats | EveryRun]
     level: float = 0.05
     by_ranks: bool = False  # the paper gives a Mann-Whitney test; otherwise it compares means
+    is_superlative: bool = False  # it says who is first, so that one clear loss refutes it
 
 
 def _beats(
@@ -59,6 +64,7 @@ CLAIMS = [
         "P1",
         "Novelty search finds all four peaks soonest",
         _beats("four_peaks", ["Novelty"], paper.EIGHT, "speed"),
+        is_superlative=True,
     ),
     Claim(
         "P2",
@@ -84,7 +90,10 @@ CLAIMS = [
     Claim("E1", "BDMA-2a beats each existing algorithm at each s (p < 0.01)", _ETF_A, 0.01, True),
     Claim("E2", "BDMA-2 beats each existing algorithm at each s", _ETF),
     Claim(
-        "E3", "At s = 100, BDMA-2 is the best of all", _beats("etf", ["BDMA-2"], paper.COMPARED)[:4]
+        "E3",
+        "At s = 100, BDMA-2 is the best of all",
+        _beats("etf", ["BDMA-2"], paper.COMPARED)[:4],
+        is_superlative=True,
     ),
     Claim("E4", "BDMA-2 gets worse as s grows", _falls("etf", "BDMA-2", paper.SCALES["etf"])),
     Claim(
@@ -105,11 +114,13 @@ CLAIMS = [
     ),
     Claim("S1", "BDMA-2 keeps its lead at the largest scales", _ETF[-3:] + _ACKLEY[-3:]),
 ]
+BY_NAME = {claim.name: claim for claim in CLAIMS}
 
 NO_MEASURE = "The paper gives no measure of a spell"
 TOO_FEW = (
     f"Needs all its cells, with {stats.FEWEST_RUNS} runs or more of {paper.ITERATIONS:,} iterations"
 )
+ENOUGH_RUNS = 100  # the book's own number, for which the rule of the verdicts was made
 # `p_short` is always empty. It stays so that programs which read the saved tests keep working.
 NUMBERS = ["p", "p_short", "estimate", "low", "high", "lead"]
 
@@ -175,29 +186,92 @@ def _duel(part: Beats, claim: Claim, cells: dict[Any, pd.DataFrame]) -> dict[str
 
 def _every_run(part: EveryRun, cells: dict[Any, pd.DataFrame]) -> dict[str, Any]:
     """Here `p` is the chance of what the paper reports, if runs succeed at our rate."""
-    words = f"{part.cell[2]} in {'all' if part.kept else 'not all'} of ten runs"
+    words = str(part)
     if part.cell not in cells:
         return {"part": words, "outcome": stats.NOT_RUN}
     found = stats.share(cells[part.cell].current_bin_score >= ALL_FOUR)
-    all_ten = found["estimate"] ** paper.RUNS
-    chance = all_ten if part.kept else 1 - all_ten
-    if chance < 0.05:
-        outcome = stats.CONTRADICTED
-    elif part.kept or all_ten < 0.05:
-        outcome = stats.SUPPORTED
-    else:  # this rate would pass for a keeper's too
-        outcome = stats.OPEN
+    chance, outcome = _at_rate(part, found["estimate"])
     direction = "against" if outcome == stats.CONTRADICTED else "for"
     return found | {"part": words, "p": chance, "direction": direction, "outcome": outcome}
+
+
+def _at_rate(part: EveryRun, rate: float) -> tuple[float, str]:
+    all_ten = rate**paper.RUNS
+    chance = all_ten if part.kept else 1 - all_ten
+    if chance < 0.05:
+        return chance, stats.CONTRADICTED
+    if part.kept or all_ten < 0.05:
+        return chance, stats.SUPPORTED
+    return chance, stats.OPEN  # this rate would pass for a keeper's too
+
+
+def _verdict(name: str, outcomes: dict[str, str]) -> str:
+    """Count the outcomes of a claim's parts, unless that would go against the claim's sense."""
+    verdict = stats.verdict(list(outcomes.values()))
+    if verdict != "holds in part" or name not in BY_NAME:
+        return verdict
+    claim = BY_NAME[name]
+    if claim.is_superlative and stats.CONTRADICTED in outcomes.values():
+        return "does not hold"
+    for kept in True, False:  # "only these" says that they do, and that the others do not
+        side = [str(p) for p in claim.parts if isinstance(p, EveryRun) and p.kept == kept]
+        if stats.verdict([outcomes.get(part, stats.OPEN) for part in side]) == "does not hold":
+            return "does not hold"
+    return verdict
 
 
 def verdicts(parts: pd.DataFrame) -> pd.DataFrame:
     """One row a claim: its name, its text, which parts came out, and the verdict."""
     rows = [
-        (name, text, _evidence(own), stats.verdict(list(own.outcome)))
+        (name, text, _evidence(own), _verdict(name, dict(zip(own.part, own.outcome))))
         for (name, text), own in parts.groupby(["name", "claim"], sort=False)
     ]
     return pd.DataFrame(rows, columns=["name", "claim", "evidence", "verdict"])
+
+
+def for_a_rerun(parts: pd.DataFrame, runs: int) -> findings.Evidence:
+    """What a rerun reports of one claim. With few runs, it gives no verdict that more may change.
+
+    `runs` is the number of runs in each cell that have the paper's length.
+    """
+    name, outcomes = parts.name.iloc[0], dict(zip(parts.part, parts.outcome))
+    if stats.NOT_RUN in outcomes.values():
+        if not runs:
+            return findings.Evidence(findings.NOT_RUN, f"needs {paper.ITERATIONS:,} iterations")
+        if runs < stats.FEWEST_RUNS:
+            return findings.Evidence(findings.TOO_FEW, f"needs {stats.FEWEST_RUNS} runs or more")
+        return findings.Evidence(findings.NOT_RUN, "needs the paper's sizes and algorithms")
+    if runs >= ENOUGH_RUNS or name not in BY_NAME:
+        return findings.Evidence(_verdict(name, outcomes), _numbers(parts, outcomes))
+    for part, test in zip(BY_NAME[name].parts, parts.to_dict("records")):
+        if isinstance(part, EveryRun):  # it stays open unless its whole interval agrees
+            at_low, at_high = (_at_rate(part, test[end])[1] for end in ("low", "high"))
+            outcomes[test["part"]] = at_low if at_low == at_high else stats.OPEN
+    at_best, at_worst = (
+        _verdict(name, {part: end if now == stats.OPEN else now for part, now in outcomes.items()})
+        for end in (stats.SUPPORTED, stats.CONTRADICTED)
+    )
+    outcome = at_best if at_best == at_worst else findings.TOO_FEW
+    return findings.Evidence(outcome, _numbers(parts, outcomes))
+
+
+def _numbers(parts: pd.DataFrame, outcomes: dict[str, str]) -> str:
+    """How many parts had each outcome, and the numbers of the weakest, or of the keepers."""
+    counts, claim = Counter(outcomes.values()), BY_NAME.get(parts.name.iloc[0])
+    if counts[stats.UNTESTED]:
+        return NO_MEASURE
+    tally = "Parts: " + ", ".join(f"{count} {word}" for word, count in counts.most_common())
+    if claim is None:
+        return tally
+    keepers = [
+        f"{part.cell[2]} {rate:.0%}"
+        for part, rate in zip(claim.parts, parts.estimate)
+        if isinstance(part, EveryRun) and (part.kept or rate > 0.5)
+    ]
+    if keepers:
+        return f"{tally}. Runs that keep all four: {', '.join(keepers)}"
+    weakest = parts.iloc[(parts.estimate if claim.by_ranks else parts.lead).argmin()]
+    return f"{tally}. Weakest: {weakest.part}, with a lead of {stats.in_short(weakest.lead)}"
 
 
 def _evidence(parts: pd.DataFrame) -> str:

@@ -64,6 +64,10 @@ class Study:
         pairs = zip(scales, np.broadcast_to(ws, len(scales)).tolist())
         return [(scale, self._domain(scale), self._algorithms(w)) for scale, w in pairs]
 
+    def loop(self) -> dict[str, Any]:
+        """The settings that all cells share."""
+        return self._pick("runs", "iterations", "seed", "population_size", "mutation_rate")
+
     def _paper_w(self, scale: float) -> float:
         """The appendix's w, and between its scales the curve that it follows."""
         if scale in paper.SCALES[self.name]:
@@ -91,7 +95,7 @@ class Study:
         """Return a row a run, or a row a sample. `machine` is `workers` and `executor`."""
         if self.name == "four_peaks" and not history:
             return last_rows(self.run(history=True, **machine))
-        settings = self._pick("runs", "iterations", "seed", "population_size", "mutation_rate")
+        settings = self.loop()
         tables = []
         for scale, domain, algorithms in self.cells():
             table = bdma.experiment(algorithms, domain, history=history, **settings, **machine)

@@ -9,13 +9,17 @@ import scipy.stats
 from bdma_book.figures import plots
 from bdma_book.page.chapter import Chapter
 from bdma_book.page.passages import lookup
+from bdma_book.records import differences, record
 from bdma_book.replication import claims, paper, stats
-from bdma_book.replication.paper_experiments import TITLES, setting
+from bdma_book.replication.paper_experiments import TITLES, Study, setting
+from bdma_lib import digest
 
 # What `benchmarks/etf_search.py` and `benchmarks/five_seeds.py` found. A build cannot wait.
 SEARCH = Path(__file__).with_name("etf_search.csv")
 FIVE_SEEDS = Path(__file__).with_name("five_seeds.csv")
 
+FALLS_SHORT = ["holds in part", "does not hold"]
+OTHER_LANDSCAPE = "Our baselines differ from the paper's too."
 CLAIMS_ON = {"etf": "ES", "ackley": "AS"}  # the first letters of their names
 # How a reading in the search may depart from the paper as printed, by its column and its code.
 DEPARTURES = {
@@ -50,6 +54,11 @@ def other_landscapes(runs: pd.DataFrame) -> set[str]:
     return {study for study, _ in off.index[off]}
 
 
+def _doubtful(runs: pd.DataFrame) -> str:
+    """The first letters of the claims on those."""
+    return "".join(CLAIMS_ON[study] for study in other_landscapes(runs))
+
+
 def borderline(reading: str) -> list[str]:
     """The claims whose verdict is not the same on five seeds."""
     verdicts = pd.read_csv(FIVE_SEEDS, index_col=["reading", "name"]).loc[reading]
@@ -59,11 +68,30 @@ def borderline(reading: str) -> list[str]:
 def marked(page: Chapter, parts: pd.DataFrame, runs: pd.DataFrame, reading: str) -> pd.DataFrame:
     """The verdicts with their two caveats. Only for the book's parameters is the first known."""
     found = claims.verdicts(parts)
-    doubtful = "".join(CLAIMS_ON[study] for study in other_landscapes(runs))
     return found.assign(
         borderline=found.name.isin(borderline(reading)) if page.is_as_published else None,
-        other_landscape=found.name.str[0].isin(list(doubtful)),
+        other_landscape=found.name.str[0].isin(list(_doubtful(runs))),
     )
+
+
+def note_claims(
+    page: Chapter, parts: pd.DataFrame, runs: pd.DataFrame | None = None, reading: str = ""
+) -> "pd.Series[str]":
+    """Enter each claim into the chapter's report, and return its outcome. Theory has no `runs`."""
+    count = 0
+    if runs is not None and (whole := runs[runs.iteration == paper.ITERATIONS]).size:
+        count = whole.groupby(["study", "scale", "algorithm"]).size().min()
+    doubtful = "" if runs is None else _doubtful(runs)
+    suffix = "_fitted" if reading == "fitted" else ""
+    scope = {"printed": "As printed: ", "fitted": "Fitted: "}.get(reading, "")
+    outcomes = {}
+    for (name, text), own in parts.groupby(["name", "claim"], sort=False):
+        evidence = claims.for_a_rerun(own, count)
+        if str(name)[0] in doubtful and evidence.outcome in FALLS_SHORT:
+            evidence = evidence._replace(numbers=f"{evidence.numbers}. {OTHER_LANDSCAPE}")
+        page.finding(f"{name}{suffix}", f"{scope}{text}", evidence)
+        outcomes[name] = evidence.outcome
+    return pd.Series(outcomes)
 
 
 def show_verdicts(
@@ -75,7 +103,7 @@ def show_verdicts(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Judge the claims on both tables of runs, show and save that, and return the parts.
 
-    With `leave_to_9`, the verdicts are shown only if they may differ from those of chapter 9.
+    With `leave_to_9`, only a rerun's opening shows the verdicts.
     """
     shown, missed, both = {}, [], []
     for reading, runs, suffix in ("printed", printed, ""), ("fitted", fitted, "_fitted"):
@@ -85,15 +113,14 @@ def show_verdicts(
         both.append(parts)
 
         found = found.set_index("name")
-        words = found.verdict.copy()
+        words = note_claims(page, parts, runs, reading)
+        falls_short = words.isin(FALLS_SHORT)
+        missed += [(name, reading, text) for name, text in found.evidence[falls_short].items()]
         words[found.borderline.astype(bool)] += " (borderline)"
         words[found.other_landscape] += " †"
         shown[reading] = words
 
-        short = found[found.verdict.isin(["holds in part", "does not hold"])]
-        missed += [(name, reading, evidence) for name, evidence in short.evidence.items()]
-
-    if leave_to_9 and page.is_as_published:
+    if leave_to_9 and (page.report.published or page.is_as_published):
         return both[0], both[1]
     table = pd.DataFrame(shown).rename(columns={"printed": "as printed"})
     table.insert(0, "claim", found.index + ". " + found.claim)
@@ -109,6 +136,31 @@ def show_verdicts(
             pd.DataFrame(sorted(missed), columns=columns), "The claims that fall short, and why."
         )
     return both[0], both[1]
+
+
+def runs_of(page: Chapter, chapter: str, study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A study's runs under both readings, for chapter 9.
+
+    If its chapter has saved other runs with these parameters, its cells were edited. Then those
+    runs are the experiment.
+    """
+    printed, fitted = study.run(**page.machine), study.fitted().run(**page.machine)
+    folder = page.folder.parent / chapter
+    if not (folder / record.FILE).is_file():
+        return printed, fitted
+    saved = record.read(folder)
+    is_same_code = saved.record.get("source_digest") == digest.of_results()
+    known = {*vars(study), "dimensions"} - {"name"}
+    settings = {key: value for key, value in saved.parameters.items() if key in known}
+    theirs = page.study(study.name, **settings)
+    if not is_same_code or (theirs.loop(), theirs.cells()) != (study.loop(), study.cells()):
+        return printed, fitted
+    tables = saved.table("runs"), saved.table("runs_fitted")
+    columns = ["scale", "algorithm", "seed", "best_fitness"]
+    if not differences.compare_runs(printed[columns], tables[0][columns], True).differences:
+        return printed, fitted
+    page.report.edits.append(f"the experiment of {chapter}, whose saved runs are judged here")
+    return tables
 
 
 def verdict_of(parts: pd.DataFrame) -> dict[str, str]:

@@ -146,3 +146,7 @@ def mean_and_error(mean: float, se: float, digits: int = 2) -> str:
     """As the paper prints a cell."""
     error = "" if math.isnan(se) else f" ({se:.2f})"
     return "–" if math.isnan(mean) else f"{mean:.{digits}f}{error}"
+
+
+def in_short(number: float, digits: int = 3) -> str:
+    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.{digits}g}"

@@ -51,7 +51,7 @@ def build(
     stage.mkdir(parents=True)
     copy_sources(source, stage, parts=None)
     (stage / "_config.yml").write_text(config, encoding="utf-8")
-    this = staging.Build(file, flags, PREVIEW if quick else "", sys.stderr)
+    this = staging.Build(source, file, flags, PREVIEW if quick else "", sys.stderr)
 
     def work() -> None:
         warnings = _call_jupyter_book(stage, this)

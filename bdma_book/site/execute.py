@@ -22,6 +22,8 @@ from bdma_book.site import injection, processes
 from bdma_book.site.progress import Progress
 
 AT_ONCE = 2  # chapters; a kernel that is "sharing" gets its share of the cores
+# For our own chapters' kernels, which would spend a twentieth of their time collecting garbage.
+COLLECT_SELDOM = "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000); del gc"
 
 
 class Job(NamedTuple):
@@ -31,22 +33,25 @@ class Job(NamedTuple):
     folder: Path  # where it runs
     settings: Mapping[str, Any] = {}  # for nbclient, such as `timeout`
     after: Collection[str] = ()  # it waits for the jobs that have these names
+    title: str = ""  # if several jobs have one notebook
+    results: Path | None = None  # the folder in which a chapter saves them
 
     @property
     def name(self) -> str:
-        return self.notebook.stem
+        return self.title or self.notebook.stem
 
 
 class NotebookError(RuntimeError):
     """A notebook failed. The message names it and the cell."""
 
-    def __init__(self, file: str, cells: list[Any], cause: str) -> None:
-        """`cells` are those that were started."""
+    def __init__(self, file: str, cells: list[Any], cause: str, saved: Path | None = None) -> None:
+        """`cells` are those that were started, and the notebook so far may be `saved`."""
         cells = [c for c in cells if injection.TAG not in c.metadata.get("tags", [])]
         start = cells[-1].source.partition("\n")[0][:60] if cells else ""
         self.place = f"{file}, cell {len(cells)} (`{start}`)" if cells else file
-        without_colors = re.sub(r"\x1b\[[\d;]*m", "", cause)
-        super().__init__(f"{self.place} failed:\n{without_colors}")
+        self.cause = re.sub(r"\x1b\[[\d;]*m", "", cause)  # without colors
+        rest = f"\nThe notebook so far is in {saved}" if saved else ""
+        super().__init__(f"{self.place} failed:\n{self.cause}{rest}")
 
 
 @contextlib.contextmanager
@@ -66,8 +71,16 @@ def our_kernels() -> Iterator[None]:
         yield
 
 
-def execute(jobs: list[Job], at_once: int = 1, progress: Progress | None = None) -> None:
-    """Run the jobs in order, under `processes.supervised`. If one fails, stop the others."""
+def execute(
+    jobs: list[Job],
+    at_once: int = 1,
+    progress: Progress | None = None,
+    failures: dict[str, NotebookError] | None = None,
+) -> None:
+    """Run the jobs in order, under `processes.supervised`.
+
+    If one fails, stop the others. If there is a dict of `failures`, enter it there and go on.
+    """
     waiting = list(jobs)
     running: dict[Future[None], Job] = {}
     with ThreadPoolExecutor(at_once) as threads:
@@ -82,14 +95,33 @@ def execute(jobs: list[Job], at_once: int = 1, progress: Progress | None = None)
                 if progress:
                     progress.show([job.name for job in running.values()])
                 for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-                    future.result()
                     job = running.pop(future)
+                    try:
+                        future.result()
+                    except NotebookError as error:
+                        if failures is None or processes.interrupted.is_set():
+                            raise
+                        failures[job.name] = error
                     if progress:
                         progress.finish(job.name)
         finally:
             while wait(running, timeout=0.1).not_done:
                 processes.interrupted.set()
                 processes.kill_all(os.environ[processes.VARIABLE])
+
+
+def execute_with_progress(
+    jobs: list[Job],
+    progress: Progress,
+    failures: dict[str, NotebookError] | None = None,
+) -> None:
+    """Run as many at once as the machine and their parameters allow, under one display."""
+    os.environ["BDMA_QUIET"] = "1"  # so that the kernels leave the display to us
+    workers = [job.parameters.get("workers") for job in jobs]
+    at_once = 1 if 1 in workers else min(AT_ONCE, joblib.cpu_count())
+    quicker = {"extra_arguments": [COLLECT_SELDOM]}
+    jobs = [job._replace(settings={**quicker, **job.settings}) for job in jobs]
+    execute(jobs, at_once, progress, failures)
 
 
 def _run(job: Job, kernel: str) -> None:
@@ -106,8 +138,8 @@ def _run(job: Job, kernel: str) -> None:
         for cell, saved in skipped:  # Jupyter Book shows the outputs that these were saved with
             cell.update(saved)
     except Exception as error:
-        cause = f"{str(error) or repr(error)}\nThe notebook so far is in {job.output}"
-        raise NotebookError(job.notebook.name, _started(notebook), cause) from None
+        cause = str(error) or repr(error)
+        raise NotebookError(job.notebook.name, _started(notebook), cause, job.output) from None
     finally:
         nbformat.write(notebook, job.output)
 

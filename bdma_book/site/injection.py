@@ -12,12 +12,17 @@ from bdma_book.page import parameters
 TAG = "injected-parameters"
 
 
-class _WithTuples(PythonTranslator):
-    """Papermill would pass a tuple as text."""
+class _AsWritten(PythonTranslator):
+    """Papermill would turn a tuple, and the keys of a dict, into text."""
 
     @classmethod
     def translate(cls, val: Any) -> str:
         return repr(val) if isinstance(val, tuple) else super().translate(val)
+
+    @classmethod
+    def translate_dict(cls, val: dict[Any, Any]) -> str:
+        pairs = [f"{cls.translate(key)}: {cls.translate(item)}" for key, item in val.items()]
+        return "{" + ", ".join(pairs) + "}"
 
 
 def _new_cells(notebook: Any, given: dict[str, Any]) -> Iterator[tuple[int, str]]:
@@ -25,7 +30,7 @@ def _new_cells(notebook: Any, given: dict[str, Any]) -> Iterator[tuple[int, str]
     for index, cell in reversed(list(enumerate(notebook.cells))):
         declared = parameters.declared_in(cell)
         if own := {name: value for name, value in given.items() if name in declared}:
-            yield index, _WithTuples.codify(own)
+            yield index, _AsWritten.codify(own)
 
 
 def into_notebook(notebook: Any, given: dict[str, Any]) -> None:

@@ -2,8 +2,9 @@
 
 import os
 import re
-import subprocess
 from pathlib import Path
+
+from bdma_book import git
 
 
 def find_repository(source: Path) -> tuple[str, str]:
@@ -13,9 +14,9 @@ def find_repository(source: Path) -> tuple[str, str]:
     if url is None and env.get("GITHUB_SERVER_URL") and env.get("GITHUB_REPOSITORY"):
         url = f"{env['GITHUB_SERVER_URL']}/{env['GITHUB_REPOSITORY']}"
     if url is None:
-        url = _git(source, "remote", "get-url", "origin")
+        url = git(source, "remote", "get-url", "origin")
     branch = env.get("BDMA_BRANCH") or env.get("GITHUB_REF_NAME")
-    return web_address(url), branch or _git(source, "branch", "--show-current") or "main"
+    return web_address(url), branch or git(source, "branch", "--show-current") or "main"
 
 
 def web_address(remote: str) -> str:
@@ -33,13 +34,3 @@ def web_address(remote: str) -> str:
         if match := re.fullmatch(start + path, remote):
             return f"https://{match['host']}/{match['path'].removesuffix('.git')}"
     return ""
-
-
-def _git(source: Path, *arguments: str) -> str:
-    if not (source / ".git").exists():  # a repository further up is someone else's
-        return ""
-    try:
-        done = subprocess.run(["git", "-C", source, *arguments], capture_output=True, text=True)
-    except FileNotFoundError:
-        return ""
-    return done.stdout.strip()

@@ -1,13 +1,19 @@
 """`bdma run`: executing one notebook."""
 
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import nbformat
+from filelock import FileLock, Timeout
 
-from bdma_book import SOURCES
+from bdma_book import FROM_THE_NOTEBOOK, SOURCES
 from bdma_book.page import parameters
-from bdma_book.site import processes
+from bdma_book.site import processes, single_page
 from bdma_book.site.assigning import assign
 from bdma_book.site.execute import Job, execute, our_kernels
 from bdma_book.site.schedule import is_ours
@@ -16,14 +22,41 @@ from bdma_book.site.sources import chapters, find_sources
 
 def run(notebook: str, file: dict[str, Any], flags: dict[str, Any], output: Path) -> Path:
     """Execute one notebook, given by its path or its name, and return the executed copy."""
-    source, path = find_sources(), Path(notebook)
-    book = chapters(SOURCES) | chapters(source)
-    if not path.is_file():
-        matches = [name for name in book if path.stem in (name, *name.split("_", 1))]
-        if not matches or path.name != notebook:
-            raise ValueError(f"{notebook} is no file and no chapter. There are: {', '.join(book)}")
-        path = book[matches[0]]
-    result, name = output / path.name, path.stem
+    job = job_for(find_notebook(notebook), file, flags, output)
+    run_job(job, html=False)
+    return job.output
+
+
+def run_job(job: Job, html: bool) -> str:
+    """Return how its findings came out, if it has any."""
+    with only_writer(job.results or job.output), our_kernels():
+        if job.results:
+            os.environ[FROM_THE_NOTEBOOK] = _address(job.results.parent, job.output.parent)
+        processes.supervised(lambda: execute([job]))
+        if html:
+            single_page.write(job)
+    return single_page.summary_of(job.output)
+
+
+def known_chapters() -> dict[str, Path]:
+    """Those of the book that we are standing in, and the installed ones."""
+    return chapters(SOURCES) | chapters(find_sources())
+
+
+def find_notebook(notebook: str) -> Path:
+    """From a path, or from a chapter's name or number."""
+    if (path := Path(notebook)).is_file():
+        return path
+    book = known_chapters()
+    matches = [name for name in book if path.stem in (name, *name.split("_", 1))]
+    if not matches or path.name != notebook:
+        raise ValueError(f"{notebook} is no file and no chapter. There are: {', '.join(book)}")
+    return book[matches[0]]
+
+
+def job_for(path: Path, file: dict[str, Any], flags: dict[str, Any], output: Path) -> Job:
+    """Check the parameters, and say how this notebook is to run."""
+    source, result, name = find_sources(), output / path.name, path.stem
     if result.resolve() == path.resolve():
         raise ValueError(f"That would overwrite {path}; choose another --output")
     loaded = nbformat.read(path, as_version=4)
@@ -32,14 +65,38 @@ def run(notebook: str, file: dict[str, Any], flags: dict[str, Any], output: Path
         raise ValueError(
             f"{path} has no cell tagged parameters with Python lines such as `runs = 10`"
         )
-    if not is_ours(name, loaded):  # the file may also serve the rest of its own book
+    if is_ours(name, loaded):
+        book = known_chapters()
+    else:  # the file may also serve the rest of its own book
         book = {} if source == SOURCES else chapters(source)
     given = assign(book | {name: loaded}, file, {}, only=name)[name] if file else {}
     given |= assign({name: loaded}, {}, flags)[name]
+    chapter = parameters.chapter_of(loaded) if "output" in types else None
     if parameters.calls_chapter(loaded) and "output" in types:
         given["output"] = str(Path(given.get("output", output)).expanduser().resolve())
     is_installed = path.resolve().parent == SOURCES / "notebooks" and name[:2].isdigit()
     job = Job(path, result, given, Path.cwd() if is_installed else path.resolve().parent)
-    with our_kernels():
-        processes.supervised(lambda: execute([job]))
-    return result
+    return job._replace(results=Path(given["output"], chapter)) if chapter else job
+
+
+@contextlib.contextmanager
+def only_writer(path: Path) -> Iterator[None]:
+    """Wait for any other command that writes this. One that was killed holds nobody up."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(path.with_name(f".{path.stem}.lock"))
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        print(f"Waiting for another command that is writing {path}", file=sys.stderr)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _address(folder: Path, start: Path) -> str:
+    try:
+        return quote(Path(os.path.relpath(folder, start.resolve())).as_posix())
+    except ValueError:  # on Windows, no relative path leads to another drive
+        return folder.as_uri()

@@ -1,6 +1,6 @@
 """This book's own chapters, which papermill runs two at a time."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from bdma_book.page import parameters
 
@@ -8,25 +8,31 @@ FIRST = "01_stepping_stones"
 VERDICT = "09_verdict"
 JUDGED = {"06_four_peaks": "four_peaks", "07_etf": "etf", "08_focused_ackley": "ackley"}
 
-# For each chapter: about how many seconds it takes in a whole build, and which chapters it waits
-# for. The first compiles the accelerator, and the others share their cached runs.
+
+class Cost(NamedTuple):
+    in_a_build: int  # about how many seconds, beside another chapter
+    alone: int  # the same on two cores, with the accelerator compiled and nothing cached
+    after: list[str]  # the chapters that it waits for
+
+
+# The first chapter compiles the accelerator, and the others share their cached runs.
 SCHEDULE = {
-    FIRST: (50, []),
-    "02_spooky_action": (6, []),
-    "03_partial_order": (6, []),
-    "04_one_framework": (6, []),
-    "05_bdma2": (5, [FIRST]),
-    "06_four_peaks": (60, [FIRST]),
-    "07_etf": (110, [FIRST]),
-    "08_focused_ackley": (150, [FIRST]),
-    VERDICT: (55, list(JUDGED)),
-    "10_sensitivity": (220, [VERDICT]),
-    "11_maze": (100, [FIRST]),
-    "12_quality_diversity": (90, [FIRST]),
-    "13_your_own_problem": (30, [FIRST]),
-    "14_what_matters": (120, [VERDICT]),
-    "15_scale_free": (25, [FIRST]),
-    "16_following_the_stones": (50, [FIRST]),
+    FIRST: Cost(50, 50, []),
+    "02_spooky_action": Cost(6, 6, []),
+    "03_partial_order": Cost(6, 6, []),
+    "04_one_framework": Cost(6, 6, []),
+    "05_bdma2": Cost(5, 5, [FIRST]),
+    "06_four_peaks": Cost(60, 60, [FIRST]),
+    "07_etf": Cost(110, 110, [FIRST]),
+    "08_focused_ackley": Cost(150, 150, [FIRST]),
+    VERDICT: Cost(55, 55, list(JUDGED)),
+    "10_sensitivity": Cost(220, 220, [VERDICT]),
+    "11_maze": Cost(100, 100, [FIRST]),
+    "12_quality_diversity": Cost(90, 90, [FIRST]),
+    "13_your_own_problem": Cost(30, 30, [FIRST]),
+    "14_what_matters": Cost(120, 120, [VERDICT]),
+    "15_scale_free": Cost(25, 25, [FIRST]),
+    "16_following_the_stones": Cost(50, 50, [FIRST]),
 }
 PREVIEW_SECONDS = 6  # for each chapter that does not compile
 

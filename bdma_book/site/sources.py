@@ -33,7 +33,8 @@ def chapters(source: Path) -> dict[str, Path]:
 
 def _is_generated(folder: Path) -> bool:
     markers = "pyvenv.cfg", "conda-meta", "bdma-stage", ".buildinfo"
-    has_ours = folder.name == "results" and any(folder.glob("*/record.json"))
+    records = "*/record.json", "*/*/record.json"  # of `bdma run`, and of `bdma sweep`
+    has_ours = folder.name == "results" and any(any(folder.glob(each)) for each in records)
     is_named_so = folder.name.startswith(".") or folder.name in (
         "_build",
         "__pycache__",

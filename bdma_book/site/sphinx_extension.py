@@ -3,6 +3,7 @@
 import html
 import inspect
 import os
+import shlex
 import shutil
 from importlib import import_module
 from pathlib import Path
@@ -14,11 +15,14 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.util.docutils import SphinxDirective
 
-from bdma_book import SOURCES, bokeh_script
+from bdma_book import FOR_THE_SITE, SOURCES, bokeh_script
+from bdma_book.page.parameters import as_text
+from bdma_book.records import record
 from bdma_book.site import assignments, glossary, launch
 from bdma_book.site.lab import pages, pyodide
 from bdma_book.site.pdf import FILE
 from bdma_book.site.repository import find_repository
+from bdma_book.site.schedule import SCHEDULE
 from bdma_course.student.packaging import WHEEL, blank_versions, book_files, wheel
 
 
@@ -120,6 +124,26 @@ def _unlink_absent_pages(app: Any, doctree: Any) -> None:
             link.replace_self(nodes.inline("", "", *link[0].children))
 
 
+def _say_how_to_rerun(app: Any, doctree: Any, page: str) -> None:
+    """End each of our chapters with the command that makes it again."""
+    name = Path(page).name
+    folder = Path(app.srcdir, page).parent / "results" / name
+    if name not in SCHEDULE or not (folder / record.FILE).is_file():
+        return
+    results = record.read(folder)
+    command = ["bdma", "run", name, "--html"]
+    for changed in results.record["changed"]:
+        command += ["-p", changed, as_text(results.parameters[changed])]
+    seconds = SCHEDULE[name].alone
+    time = f"{round(seconds / 60)} minutes" if seconds >= 90 else f"{seconds} seconds"
+    subject = "With the book's own parameters, it" if results.record["changed"] else "It"
+    paragraph = nodes.paragraph(classes=["results", "rerun"])
+    paragraph += nodes.Text("To rerun this page: ")
+    paragraph += nodes.literal(text=shlex.join(command))
+    paragraph += nodes.Text(f". {subject} takes about {time} on two cores.")
+    doctree.append(paragraph)
+
+
 def _mend_buttons(app: Any, page: str, template: str, context: Any, doctree: Any) -> None:
     """Send Colab to the copies that install the package, and offer the PDF and the wheel."""
     branch = app.config.html_theme_options.get("repository_branch")
@@ -172,6 +196,7 @@ def _add_downloads(app: Any, error: Exception | None) -> None:
 
 
 def setup(app: Any) -> dict[str, bool]:
+    os.environ.setdefault(FOR_THE_SITE, "pages")  # for the kernels that Jupyter Book starts
     app.add_config_value("bdma_package", "", "")  # its address for pip, if there is one
     for found_out in "offers_wheel", "offers_assignments", "has_lab", "has_lite":
         app.add_config_value(f"bdma_{found_out}", False, "")
@@ -188,6 +213,7 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("env-before-read-docs", _chapters_first)
     app.connect("doctree-read", _unlink_absent_pages)
     app.connect("doctree-resolved", glossary.link_terms)
+    app.connect("doctree-resolved", _say_how_to_rerun)
     app.connect("html-page-context", _mend_buttons, priority=900)
     app.connect("html-page-context", _choose_scripts, priority=400)
     app.connect("html-page-context", pages.add_files, priority=400)

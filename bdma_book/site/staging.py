@@ -13,7 +13,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TextIO
 
-import joblib
 import nbformat
 from myst_nb.core.execute import NotebookClientBase, create_client
 from myst_nb.core.read import create_nb_reader
@@ -23,21 +22,20 @@ from sphinx_external_toc.api import FileItem, GlobItem
 
 from bdma_book import FOR_THE_SITE
 from bdma_book.page import parameters
+from bdma_book.records import record
 from bdma_book.site import injection, processes
 from bdma_book.site.assigning import assign
-from bdma_book.site.execute import AT_ONCE, Job, execute
+from bdma_book.site.execute import Job, execute_with_progress
 from bdma_book.site.progress import Progress
 from bdma_book.site.schedule import PREVIEW_SECONDS, SCHEDULE, is_ours
 from bdma_lib import fast
-
-# For our own chapters' kernels, which would spend a twentieth of their time collecting garbage.
-COLLECT_SELDOM = "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000); del gc"
 
 
 @dataclass
 class Build:
     """What the command asks for, and what it learns on the way."""
 
+    source: Path  # the book's own folder, of which the build has a copy
     file: dict[str, Any]
     flags: dict[str, Any]
     notice: str  # for a preview
@@ -85,6 +83,7 @@ def _before_reading(app: Any, env: Any, unread: list[str]) -> None:
         if parameters.calls_chapter(notebook) and "output" in given:
             raise ValueError("The book keeps its results in the site: use --output, not output")
         _use_this_python(env, notebook)
+        _warn_of_paths_outside(build, path.relative_to(env.srcdir), Path(env.srcdir), notebook)
         if path.suffix == ".ipynb":
             injection.into_notebook(notebook, given)
         config = env.mystnb_config.copy(**notebook.metadata.get("mystnb", {}))
@@ -92,9 +91,9 @@ def _before_reading(app: Any, env: Any, unread: list[str]) -> None:
         if type(client) is NotebookClientBase:
             print(f"{name}: not executed, by the book's settings", file=build.stream)
         elif is_ours(name, notebook):
-            settings = {"timeout": config.execution_timeout, "extra_arguments": [COLLECT_SELDOM]}
+            settings = {"timeout": config.execution_timeout}
             settings["allow_errors"] = config.execution_allow_errors
-            jobs.append(Job(path, path, given, path.parent, settings, SCHEDULE[name][1]))
+            jobs.append(Job(path, path, given, path.parent, settings, SCHEDULE[name].after))
         elif given and path.suffix == ".ipynb":
             build.sources[pages[name]] = nbformat.writes(notebook)
         elif given and path.suffix == ".md":
@@ -106,6 +105,20 @@ def _before_reading(app: Any, env: Any, unread: list[str]) -> None:
         _run_our_chapters(build, jobs)
 
 
+def _warn_of_paths_outside(build: Build, page: Path, stage: Path, notebook: Any) -> None:
+    """A relative path may lead out of the book's folder, or start behind a link that does."""
+    code = parameters.code_of(notebook)
+    for path in sorted(set(re.findall(r"""["'](\.\.(?:[/\\][^"'*?\[{\n]*)?)""", code))):
+        meant, copied = ((top / page.parent).resolve() / path for top in (build.source, stage))
+        leaves_the_copy = not copied.resolve().is_relative_to(stage.resolve())
+        if os.path.exists(meant) and (leaves_the_copy or not os.path.exists(copied)):
+            print(
+                f"bdma: warning: {page.as_posix()} names {path}, which is outside what the build "
+                f"copies, and so is not found. Give its full path: {meant.resolve()}",
+                file=build.stream,
+            )
+
+
 def _use_this_python(env: Any, notebook: Any) -> None:
     kernel = notebook.metadata.get("kernelspec", {})
     if "name" in kernel and kernel.get("language", "python").lower() == "python":
@@ -115,19 +128,20 @@ def _use_this_python(env: Any, notebook: Any) -> None:
 def _run_our_chapters(build: Build, jobs: list[Job]) -> None:
     fast.should_accelerate("evolve", math.inf)  # tells if an edit has turned the accelerator off
     os.environ[FOR_THE_SITE] = "preview" if build.notice else "book"
-    os.environ["BDMA_QUIET"] = "1"  # so that their kernels leave the display to us
-    seconds = {job.name: SCHEDULE[job.name][0] for job in jobs}
+    seconds = {job.name: SCHEDULE[job.name].in_a_build for job in jobs}
     if build.notice:
         seconds |= {job.name: PREVIEW_SECONDS for job in jobs if job.after}
-    workers = [job.parameters.get("workers") or AT_ONCE for job in jobs]
     progress = Progress(seconds, build.stream)
     with contextlib.closing(progress.bar):
-        execute(jobs, min(AT_ONCE, joblib.cpu_count(), *workers), progress)
+        execute_with_progress(jobs, progress)
         progress.show(["making the site"])
     for job in jobs:
         notebook = nbformat.read(job.output, as_version=4)
         notebook.metadata.setdefault("mystnb", {})["execution_mode"] = "off"
         nbformat.write(notebook, job.output)
+        folder = job.folder / "results" / job.name
+        if (folder / record.FILE).is_file() and record.read(folder).record["differing_tables"]:
+            print(f"{job.name} differs from the published results, and says so", file=build.stream)
 
 
 def _read(app: Any, page: str, source: list[str]) -> None:

@@ -45,6 +45,7 @@ def _code() -> dict[str, bytes]:
         for path in found
         if path.suffix in (".py", ".js", ".css", ".html", ".json", ".csv", ".txt")
         and not path.is_relative_to(TOP / "bdma_book/original")
+        and not path.match("bdma_book/published/*/*.csv")  # the records are enough for a rerun
     }
 
 

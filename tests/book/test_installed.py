@@ -1,6 +1,7 @@
 """The package in a new environment outside the checkout. uv fetches packages, which is quick."""
 
 import ast
+import json
 import os
 import re
 import shutil
@@ -78,7 +79,10 @@ def test_the_library_alone_from_a_wheel_and_then_the_book_from_git(copy, tmp_pat
 
     # The extra has all that any chapter imports. Other tests run them all; here two will do.
     call(python, "-c", imports_of(CHAPTERS), cwd=tmp_path)
-    call(bdma, "run", "04", "-p", "populations", 3, cwd=tmp_path)
+    call(bdma, "run", "04", "-p", "populations", 3, "--html", cwd=tmp_path)
+    record = json.loads((tmp_path / "results/04_one_framework/record.json").read_text())
+    assert record["commit"] == call(GIT, "rev-parse", "HEAD", cwd=copy).strip()
+    assert "The rerun agrees" in call(bdma, "verify", "02", cwd=tmp_path)
     book, chapter = tmp_path / "from-git", "notebooks/13_your_own_problem"
     (book / "book/index.md").write_text("# Front\n\n```{assignments}\n```\n")
     toc = f"format: jb-book\nroot: book/index\nparts:\n- chapters:\n  - file: {chapter}\n"

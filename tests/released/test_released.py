@@ -112,6 +112,12 @@ def test_pickled_archives_results_and_domains_open(held, monkeypatch):
     assert len(bdma.run(bdma.Fitness(), domain, iterations=5).fitness) == 20
 
 
+@pytest.mark.parametrize("held", ["8c68791"], indirect=True)
+def test_results_with_a_record_of_format_1_can_be_verified(held):
+    assert json.loads((held / "results/02_spooky_action/record.json").read_text())["format"] == 1
+    assert "3 of 3 tables agree" in call("bdma", "verify", "--against", held / "results")
+
+
 @pytest.mark.slow
 def test_a_copy_of_the_book_builds(held):
     small = *SMALLEST, "-p", "populations", 5, "-p", "workers", 1, "-p", "confirming_runs", 1

@@ -47,9 +47,9 @@ def test_they_give_the_runs_of_the_study(name, study, own, readings):
     scope, printed = copied(name, **settings), Study(name=study, **settings)
     columns = ["algorithm", "seed", "best_fitness"]
     assert scope["final"][columns].values.tolist() == printed.run()[columns].values.tolist()
-    if study != "four_peaks":
-        theirs = printed.fitted().run()
-        assert scope["fitted"][columns].values.tolist() == theirs[columns].values.tolist()
+    fitted = scope["fitted"] if "fitted" in scope else scope["fitted_history"]
+    fitted, theirs = fitted[fitted.iteration == 150], printed.fitted().run()
+    assert fitted[columns].values.tolist() == theirs[columns].values.tolist()
 
 
 def test_they_judge_a_claim():

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from bdma_book import SOURCES
@@ -60,3 +62,14 @@ def test_no_address_is_invented_and_no_password_is_published(tmp_path, monkeypat
         monkeypatch.delenv(name, raising=False)
     assert find_repository(tmp_path)[0] == web_address("/srv/git/book.git") == ""
     assert web_address("https://me:secret@example.org/a/b.git") == "https://example.org/a/b"
+
+
+@pytest.mark.parametrize("given", ["[0.05, 0.1]", [0.05, 0.1]])
+def test_several_values_for_one_number_point_to_the_sweep(given):
+    with pytest.raises(ValueError, match="sigma takes one number.*bdma sweep CHAPTER sigma"):
+        parameters.convert("sigma", given, "float")
+
+
+def test_an_escaped_emoji_in_a_json_file_is_one_character(tmp_path):
+    (tmp_path / "p.json").write_text(json.dumps({"label": "a 😀", "😀": ["😀"]}))
+    assert parameters.read_file(tmp_path / "p.json") == {"label": "a 😀", "😀": ["😀"]}

@@ -67,6 +67,53 @@ def test_ten_runs_of_ten_must_be_likely_at_our_rate(name, successes, outcome):
     assert list(parts.outcome[parts.part.str.startswith(name)]) == [outcome]
 
 
+def on_four_peaks(runs, **successes):
+    """Claim P3, where each algorithm keeps all four in so many runs, or else in none."""
+    rows = [
+        (
+            "four_peaks",
+            1,
+            name,
+            10_000,
+            0,
+            500 if run < successes.get(name.replace("-", ""), 0) else 0,
+        )
+        for name in paper.EIGHT
+        for run in range(runs)
+    ]
+    columns = ["study", "scale", "algorithm", "iteration", "found_at", "current_bin_score"]
+    parts = claims.judge(pd.DataFrame(rows, columns=columns), "P3")
+    return claims.verdicts(parts).verdict[0], claims.for_a_rerun(parts, runs).outcome
+
+
+def test_only_these_three_needs_both_of_its_sides():
+    keepers = {"BDMA2": 100, "NSLC": 100, "BDMA2a": 100}
+    assert on_four_peaks(100, **keepers) == ("holds", "holds")
+    assert on_four_peaks(100, BDMA2=100, BDMA2a=100) == ("holds in part",) * 2
+    assert on_four_peaks(100) == on_four_peaks(10) == ("does not hold",) * 2
+    assert on_four_peaks(100, **keepers, Fitness=100, Novelty=100, LSNF=100)[0] == "does not hold"
+
+
+def test_ten_unlucky_runs_are_too_few_and_no_failure():
+    assert on_four_peaks(10, BDMA2=10, NSLC=7, BDMA2a=7) == (
+        "does not hold",
+        "too few runs to tell",
+    )
+    assert on_four_peaks(2)[1] == "too few runs to tell"
+
+
+@pytest.mark.parametrize(
+    "nslc, verdict", [(0, "holds"), (5, "holds in part"), (9, "does not hold")]
+)
+def test_one_clear_loss_refutes_being_the_best(nslc, verdict):
+    means = {"BDMA-2": 5, "NSLC": nslc}
+    rows = [
+        ("etf", 100, n, 10_000, means.get(n, 0) + i % 2) for n in paper.COMPARED for i in range(20)
+    ]
+    runs = pd.DataFrame(rows, columns=["study", "scale", "algorithm", "iteration", "best_fitness"])
+    assert claims.verdicts(claims.judge(runs, "E3")).verdict[0] == verdict
+
+
 def test_the_theory_has_four_errata_and_one_counterexample():
     parts = theory.judge()
     assert list(parts.name[parts.outcome != "supported"]) == ["T1", "T6", "T7", "T9", "T12"]

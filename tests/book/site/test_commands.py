@@ -37,7 +37,7 @@ def test_any_folder_kernel_and_number_of_workers_give_the_same_tables(tmp_path):
     ours = tables(elsewhere / "results/07_etf")
     assert len(ours) > 4 and ours == tables(tmp_path / "results/07_etf")
     record = json.loads((tmp_path / "results/07_etf/record.json").read_text())
-    assert record["format"] == 1 and len(record["run_seeds"]) == 2 and "numba" in record["versions"]
+    assert record["format"] == 2 and len(record["run_seeds"]) == 2 and "numba" in record["versions"]
     assert record["parameters"]["scales"] == [100, 1000]
     assert record["parameters"]["equal_wins"] is False
 

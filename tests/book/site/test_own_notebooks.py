@@ -72,6 +72,30 @@ def test_flags_arrive_as_typed(book):
     assert printed(book / "results/mine.ipynb") == f"{[*given.values(), 'README.md']}\n"
 
 
+def test_dicts_and_json_arrive_as_written(book):
+    cells = (
+        code("weights = {}\nuse = []\nnames = []", "parameters"),
+        code("print(weights, use, names)"),
+    )
+    write(book / "mine.ipynb", *cells)
+    flags = ["-p", "weights", "{0: 1.0, (1, 2): None}", "-p", "use", "[true, false, null]"]
+    assert main(["run", "mine.ipynb", *flags, "-p", "names", '["\\ud83d\\ude00"]']) == 0
+    assert (
+        printed(book / "results/mine.ipynb")
+        == "{0: 1.0, (1, 2): None} [True, False, None] ['😀']\n"
+    )
+
+
+def test_a_path_that_leaves_the_book_is_named(tmp_path):
+    for folder in "docs/part", "data":
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / "docs/_toc.yml").write_text("root: mine\nentries:\n- file: part/fine")
+    write(tmp_path / "docs/mine.ipynb", code("import glob; print(glob.glob('../data/*.csv'))"))
+    write(tmp_path / "docs/part/fine.ipynb", code("print(open('../_toc.yml').read(), '...')"))
+    said = call("bdma", "book", cwd=tmp_path / "docs", BDMA_REPOSITORY="")
+    assert "mine.ipynb names ../data/, which is outside" in said and "fine.ipynb" not in said
+
+
 @pytest.mark.parametrize(
     "line, meant",
     [

@@ -44,8 +44,8 @@ def test_a_terminal_gets_one_line(monkeypatch):
 
 def test_the_schedule_names_the_chapters_and_each_waits_only_for_earlier_ones():
     assert list(SCHEDULE) == list(chapters(SOURCES))
-    for name, (_, after) in SCHEDULE.items():
-        assert all(other < name and other in SCHEDULE for other in after)
+    for name, cost in SCHEDULE.items():
+        assert all(other < name and other in SCHEDULE for other in cost.after)
 
 
 def test_a_job_waits_for_another_and_each_has_a_fresh_kernel(tmp_path):

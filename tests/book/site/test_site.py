@@ -42,6 +42,9 @@ def test_each_chapter_links_its_results(site, pages):
     for name in build.chapters(SOURCES):
         links = [a.text for a in pages[site / f"notebooks/{name}.html"].select("p.results a")]
         assert "record.json" in links and any(link.endswith(".png") for link in links)
+        rerun = pages[site / f"notebooks/{name}.html"].select_one("p.rerun")
+        assert rerun.code.text.startswith(f"bdma run {name} --html") and "takes about" in rerun.text
+    assert pages[site / "notebooks/07_etf.html"].select_one("p.rerun code").text.endswith("runs 2")
 
 
 def test_no_solution_or_hidden_test_is_published(site):
@@ -73,6 +76,7 @@ def test_plain_jupyter_book_builds_and_takes_the_address_from_the_git_remote(tmp
     call(GIT, "remote", "add", "origin", "git@github.com:OWNER/NAME.git", cwd=tmp_path)
     call("jupyter-book", "build", ".", cwd=tmp_path)
     chapter = (tmp_path / "_build/html/notebooks/05_bdma2.html").read_text(encoding="utf-8")
+    assert "To rerun this page" in chapter and 'class="report"' not in chapter
     assert "mybinder.org/v2/gh/OWNER/NAME/trunk" in chapter
     assert (
         "colab.research.google.com/github/OWNER/NAME/blob/colab/notebooks/05_bdma2.ipynb" in chapter

@@ -1,0 +1,1 @@
+"""What a run leaves behind, our published results, and how two sets of results differ."""

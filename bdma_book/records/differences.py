@@ -1,0 +1,131 @@
+"""How two tables differ: run by run, cell by cell, and in the distribution of their runs."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy.stats
+
+ROUNDING = 1e-8  # a smaller relative difference is none
+# The columns that say what was run. With the seed, they name one run of a table.
+SETTINGS = (
+    *("study", "reading", "landscape", "domain", "scale", "algorithm", "recipe", "variation"),
+    *("setting", "tuned_for", "factor", "share", "population_size", "sigma"),
+)
+ABSENT = "absent"
+
+
+class Difference(NamedTuple):
+    place: str  # a run, or a row
+    column: str
+    theirs: Any
+    ours: Any
+
+
+class Comparison(NamedTuple):
+    compared: int  # runs, or rows
+    differences: list[Difference]  # the first of each one that differs
+
+
+def has_runs(table: pd.DataFrame) -> bool:
+    return "seed" in table
+
+
+def compare_runs(ours: pd.DataFrame, theirs: pd.DataFrame, every_seed: bool) -> Comparison:
+    """Compare the runs of `every_seed`, or else only of those seeds that both tables have.
+
+    A run may have several rows. Its number plays no part, since it is known by its seed.
+    """
+    if not every_seed:
+        ours, theirs = ours[ours.seed.isin(theirs.seed)], theirs[theirs.seed.isin(ours.seed)]
+    settings = _settings(ours, theirs)
+    by_run = []
+    for table in ours, theirs:
+        names = _names(table, [*settings, "seed"])
+        rows = table.drop(columns=[*settings, "seed", "run"], errors="ignore")
+        by_run.append(rows.set_axis([names, names.groupby(names).cumcount()]))
+    return _compare(*by_run)
+
+
+def compare_rows(ours: pd.DataFrame, theirs: pd.DataFrame) -> Comparison:
+    """Compare any two tables, in the order of their rows."""
+    by_row = []
+    for table in ours, theirs:
+        names = [f"row {number}" for number in range(1, len(table) + 1)]
+        by_row.append(table.set_axis([names, np.zeros(len(table), int)]))
+    return _compare(*by_row)
+
+
+def compare(ours: pd.DataFrame, theirs: pd.DataFrame, is_whole: bool) -> Comparison:
+    """If ours `is_whole`, it was made with as many runs as theirs, and so must have them all."""
+    if has_runs(ours) and has_runs(theirs):
+        return compare_runs(ours, theirs, every_seed=is_whole)
+    return compare_rows(ours, theirs)
+
+
+def _settings(ours: pd.DataFrame, theirs: pd.DataFrame) -> list[str]:
+    return [column for column in SETTINGS if column in ours and column in theirs]
+
+
+def _names(table: pd.DataFrame, columns: list[str]) -> "pd.Series[str]":
+    """Such as "scale 100, algorithm NSLC, seed 7", for each row."""
+
+    def word(column: str, value: Any) -> str:
+        return f"{column} {value:.15g}" if isinstance(value, float) else f"{column} {value}"
+
+    rows = table[columns].astype(object).to_numpy()
+    return pd.Series([", ".join(map(word, columns, row)) for row in rows], table.index, object)
+
+
+def _compare(ours: pd.DataFrame, theirs: pd.DataFrame) -> Comparison:
+    """Both are indexed by a place, and by the number of a row within that place."""
+    rows = theirs.index.append(ours.index).unique()
+    found: dict[str, Difference] = {}
+    for place, _ in rows[~rows.isin(ours.index)]:
+        found[place] = Difference(place, "a row", "present", ABSENT)
+    for place, _ in rows[~rows.isin(theirs.index)]:
+        found[place] = Difference(place, "a row", ABSENT, "present")
+    shared = theirs.index[theirs.index.isin(ours.index)]
+    ours, theirs = ours.loc[shared], theirs.loc[shared]
+    for column in dict.fromkeys([*theirs, *ours]):
+        absent = pd.Series(ABSENT, shared)
+        a, b = theirs.get(column, absent), ours.get(column, absent)
+        for at in np.flatnonzero(~_agree(a, b)):
+            place = shared[at][0]
+            found.setdefault(place, Difference(place, column, a.iloc[at], b.iloc[at]))
+    places = rows.get_level_values(0).unique()
+    return Comparison(len(places), [found[place] for place in places if place in found])
+
+
+def _agree(a: "pd.Series[Any]", b: "pd.Series[Any]") -> Any:
+    x, y = (pd.to_numeric(values, errors="coerce").to_numpy(float) for values in (a, b))
+    is_equal = (a.to_numpy(object) == b.to_numpy(object)) | (a.isna() & b.isna()).to_numpy()
+    return is_equal | np.isclose(x, y, rtol=ROUNDING, atol=1e-12)
+
+
+class Shift(NamedTuple):
+    """One measure of one experiment, in two sets of runs."""
+
+    place: str
+    column: str
+    theirs: float  # the mean
+    ours: float
+    runs: int  # the smaller number
+    p: float
+
+
+def shifts(ours: pd.DataFrame, theirs: pd.DataFrame) -> Iterator[Shift]:
+    """Mann-Whitney tests of all our runs against all theirs, wherever single runs differ."""
+    settings = _settings(ours, theirs)
+    experiments = dict(list(theirs.groupby(_names(theirs, settings))))
+    for place, own in ours.groupby(_names(ours, settings), sort=False):
+        other = experiments.get(place)
+        if other is None or not compare_runs(own, other, every_seed=False).differences:
+            continue
+        means = [runs.groupby("seed").mean(numeric_only=True) for runs in (own, other)]
+        for column in means[0].columns.intersection(means[1].columns):
+            a, b = (each[column].dropna() for each in means)
+            if column not in (*settings, "run") and len(a) and len(b) and len({*a, *b}) > 1:
+                p = scipy.stats.mannwhitneyu(a, b).pvalue
+                yield Shift(str(place), column, b.mean(), a.mean(), min(len(a), len(b)), p)

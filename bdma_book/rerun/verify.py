@@ -1,0 +1,177 @@
+"""`bdma verify`: compute chapters again without the cache, and compare them run by run."""
+
+import contextlib
+import os
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from bdma_book.page import parameters
+from bdma_book.page.passages import listed
+from bdma_book.records import differences, published, record
+from bdma_book.records.record import Results
+from bdma_book.replication import stats
+from bdma_book.site import processes
+from bdma_book.site.execute import Job, NotebookError, execute_with_progress, our_kernels
+from bdma_book.site.progress import Progress
+from bdma_book.site.run import find_notebook, job_for, known_chapters
+from bdma_book.site.schedule import JUDGED, SCHEDULE, VERDICT
+
+OF_THE_PAPER = [*JUDGED, VERDICT]
+SHOWN = 5  # differences of each chapter
+
+
+def verify(names: list[str], runs: int, against: Path | None) -> bool:
+    """Print what was found, and return whether everything agrees."""
+    if against is None and not any(published.FOLDER.glob("*/*.csv")):
+        raise ValueError(
+            "This copy of the package lacks the published tables. Install it from the "
+            "repository, or name a built site with --against."
+        )
+    runs = parameters.convert("runs", runs, "int")
+    references = record.find_all(against or published.FOLDER)
+    notebooks = _notebooks(names, list(references), against)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        jobs = {
+            name: _job(path, references[name], runs, Path(scratch))
+            for name, path in notebooks.items()
+        }
+        failures = _compute(list(jobs.values()), Path(scratch, "cache"))
+        print(f"Compared with {against or 'the published results'}:")
+        differing = {}
+        for name in jobs:
+            if name in failures:
+                print(f"{name}: {failures[name].place} failed:\n{failures[name].cause}")
+            elif not agrees(ours := record.read(Path(scratch, name)), references[name]):
+                differing[name] = ours
+    for name in list(differing)[:1]:
+        _print_environments(differing[name], references[name])
+    bad = [*failures, *differing]
+    print(f"The rerun does not agree in {listed(bad)}." if bad else "The rerun agrees.")
+    return not bad
+
+
+def _notebooks(names: list[str], at_hand: list[str], against: Path | None) -> dict[str, Path]:
+    """The notebook of each chapter that is to be checked. There are results of those `at_hand`."""
+    if names and names != ["all"]:
+        paths = sorted(map(find_notebook, names), key=lambda path: path.name)
+        chosen = {parameters.chapter_of(nbformat.read(p, 4)) or p.stem: p for p in paths}
+        if missing := [name for name in chosen if name not in at_hand]:
+            where = against or "The published set"
+            raise ValueError(f"{where} has no results of {listed(missing)}, but {listed(at_hand)}")
+        return chosen
+    usual = [name for name in at_hand if name in OF_THE_PAPER]
+    wanted = usual if usual and not names else at_hand
+    if against and wanted != at_hand:
+        left = [name for name in at_hand if name not in wanted]
+        print(f"Not checked, unless you name them or `all`: {listed(left)}")
+    book = known_chapters()
+    if unknown := [name for name in wanted if name not in book]:
+        raise ValueError(f"{listed(unknown)} is no chapter of this book; name its notebook")
+    return {name: book[name] for name in wanted}
+
+
+def _job(path: Path, theirs: Results, runs: int, output: Path) -> Job:
+    """The chapter with the parameters that made their results, and at most so many runs."""
+    for table in theirs.tables:
+        theirs.table(table)  # so that a damaged one is named before any work
+    given = {k: v for k, v in theirs.parameters.items() if k not in parameters.MACHINE}
+    if "runs" in given:
+        given["runs"] = min(runs, parameters.convert("runs", given["runs"], "int"))
+    name = theirs.record["chapter"]
+    after = SCHEDULE[name].after if name in SCHEDULE else []
+    return job_for(path, {}, given, output)._replace(title=name, after=after)
+
+
+def _compute(jobs: list[Job], empty_cache: Path) -> dict[str, NotebookError]:
+    """Return the errors of the chapters that fail."""
+    seconds = {job.name: SCHEDULE.get(job.name, SCHEDULE[VERDICT]).in_a_build for job in jobs}
+    progress = Progress(seconds, sys.stderr)
+    failures: dict[str, NotebookError] = {}
+    with our_kernels(), contextlib.closing(progress.bar):
+        os.environ["BDMA_CACHE"] = str(empty_cache)
+        processes.supervised(lambda: execute_with_progress(jobs, progress, failures))
+    return failures
+
+
+def agrees(ours: Results, theirs: Results) -> bool:
+    """Compare one chapter's tables, and print how that came out."""
+    is_whole = ours.parameters.get("runs") == theirs.parameters.get("runs")
+    runs: Counter[str] = Counter()
+    other_tables: Counter[str] = Counter()
+    problems: list[str] = []
+    shifts: list[tuple[str, differences.Shift]] = []
+    for name in theirs.tables:
+        b = theirs.table(name)
+        if not is_whole and not differences.has_runs(b):
+            continue
+        if name not in ours.tables:
+            problems.append(f"{name}.csv was not made")
+            continue
+        a = ours.table(name)
+        found = differences.compare(a, b, is_whole)
+        problems += [
+            f"{name}.csv, {place}: {column} was {old}, and is now {new}"
+            for place, column, old, new in found.differences
+        ]
+        if differences.has_runs(b):
+            runs.update(all=found.compared, equal=found.compared - len(found.differences))
+            if found.differences and differences.has_runs(a):
+                shifts += [(name, shift) for shift in differences.shifts(a, b)]
+        else:
+            other_tables.update(all=1, equal=not found.differences)
+
+    counts = [
+        f"{count['equal']:,} of {count['all']:,} {things} agree"
+        for things, count in (("runs", runs), ("other tables" if runs else "tables", other_tables))
+        if count["all"]
+    ]
+    if runs and not runs["all"]:
+        problems.append("No run has the seed of one that was saved")
+    nothing = "it ran, and has no table to compare at this number of runs"
+    print(f"{ours.record['chapter']}: {', and '.join(counts) or nothing}")
+    for line in problems[:SHOWN]:
+        print(f"  {line}")
+    if len(problems) > SHOWN:
+        print(f"  and {len(problems) - SHOWN:,} more")
+    if runs["equal"] < runs["all"]:
+        print(f"  {_of_distributions(shifts)}")
+    return not problems
+
+
+def _of_distributions(shifts: list[tuple[str, differences.Shift]]) -> str:
+    if not shifts or (fewest := min(shift.runs for _, shift in shifts)) < stats.FEWEST_RUNS:
+        return "There are too few comparable runs to tell whether the distributions still agree."
+    corrected = stats.holm([shift.p for _, shift in shifts])
+    test = f"{len(shifts)} Mann-Whitney tests, with Holm's correction"
+    if corrected.min() >= 0.05:
+        return (
+            f"The distributions still agree, as far as {fewest} runs can show: none of {test} "
+            "finds a difference."
+        )
+    table, clearest = shifts[corrected.argmin()]
+    return (
+        f"The distributions differ too, in {(corrected < 0.05).sum()} of {test}. The clearest "
+        f"is {table}.csv, {clearest.place}: the mean of {clearest.column} was "
+        f"{clearest.theirs:.4g}, and is now {clearest.ours:.4g} (p = {corrected.min():.2g})."
+    )
+
+
+def _environment(results: Results) -> dict[str, Any]:
+    entries = results.record
+    code = {key: entries.get(key) for key in ("source_digest", "commit", "uncommitted_changes")}
+    return code | entries["versions"] | entries["platform"]
+
+
+def _print_environments(ours: Results, theirs: Results) -> None:
+    now, then = _environment(ours), _environment(theirs)
+    names = [name for name in now if now[name] != then.get(name)]
+    print("The two environments differ in these:" if names else "The environments are the same.")
+    for name in names:
+        old, new = ("unknown" if each.get(name) is None else each[name] for each in (then, now))
+        meaning = " (the library's code that computes runs)" if name == "source_digest" else ""
+        print(f"  {name}{meaning} was {old}, and is now {new}")
