@@ -68,8 +68,9 @@ def borderline(reading: str) -> list[str]:
 def marked(page: Chapter, parts: pd.DataFrame, runs: pd.DataFrame, reading: str) -> pd.DataFrame:
     """The verdicts with their two caveats. Only for the book's parameters is the first known."""
     found = claims.verdicts(parts)
+    is_known = page.usual and not page.changed
     return found.assign(
-        borderline=found.name.isin(borderline(reading)) if page.is_as_published else None,
+        borderline=found.name.isin(borderline(reading)) if is_known else None,
         other_landscape=found.name.str[0].isin(list(_doubtful(runs))),
     )
 
@@ -100,19 +101,22 @@ def show_verdicts(
     fitted: pd.DataFrame,
     prefix: str = "",
     leave_to_9: bool = False,
+    theory: pd.DataFrame | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Judge the claims on both tables of runs, show and save that, and return the parts.
 
-    With `leave_to_9`, only a rerun's opening shows the verdicts.
+    With `leave_to_9`, only a rerun's opening shows the verdicts. The parts of any `theory` are
+    saved before those as printed.
     """
     shown, missed, both = {}, [], []
     for reading, runs, suffix in ("printed", printed, ""), ("fitted", fitted, "_fitted"):
         parts = claims.judge(runs, prefix)
-        page.save(f"tests{suffix}", parts)
-        page.save(f"verdicts{suffix}", found := marked(page, parts, runs, reading))
+        saved = parts if theory is None or suffix else pd.concat([theory, parts])
+        page.save(f"tests{suffix}", saved)
+        page.save(f"verdicts{suffix}", marked(page, saved, runs, reading))
         both.append(parts)
 
-        found = found.set_index("name")
+        found = marked(page, parts, runs, reading).set_index("name")
         words = note_claims(page, parts, runs, reading)
         falls_short = words.isin(FALLS_SHORT)
         missed += [(name, reading, text) for name, text in found.evidence[falls_short].items()]

@@ -103,19 +103,21 @@ def agrees(ours: Results, theirs: Results) -> bool:
     is_whole = ours.parameters.get("runs") == theirs.parameters.get("runs")
     runs: Counter[str] = Counter()
     other_tables: Counter[str] = Counter()
-    problems: list[str] = []
+    problems: list[tuple[str, str]] = []  # a table, and what is wrong with it
     shifts: list[tuple[str, differences.Shift]] = []
     for name in theirs.tables:
         b = theirs.table(name)
         if not is_whole and not differences.has_runs(b):
             continue
         if name not in ours.tables:
-            problems.append(f"{name}.csv was not made")
+            problems.append((name, "the table was not made"))
             continue
         a = ours.table(name)
         found = differences.compare(a, b, is_whole)
+        if len(a) and len(b) and not found.compared:
+            problems.append((name, "no run has the seed of one that was saved"))
         problems += [
-            f"{name}.csv, {place}: {column} was {old}, and is now {new}"
+            (name, f"{place}: {column} was {old}, and is now {new}")
             for place, column, old, new in found.differences
         ]
         if differences.has_runs(b):
@@ -130,14 +132,12 @@ def agrees(ours: Results, theirs: Results) -> bool:
         for things, count in (("runs", runs), ("other tables" if runs else "tables", other_tables))
         if count["all"]
     ]
-    if runs and not runs["all"]:
-        problems.append("No run has the seed of one that was saved")
-    nothing = "it ran, and has no table to compare at this number of runs"
+    nothing = "it ran, and has no table" + (" of runs" if theirs.tables else "") + " to compare"
     print(f"{ours.record['chapter']}: {', and '.join(counts) or nothing}")
-    for line in problems[:SHOWN]:
-        print(f"  {line}")
-    if len(problems) > SHOWN:
-        print(f"  and {len(problems) - SHOWN:,} more")
+    for name, problem in problems[:SHOWN]:
+        print(f"  {name}.csv, {problem}")
+    if rest := [f"{name}.csv" for name, _ in problems[SHOWN:]]:
+        print(f"  and {len(rest):,} more, in {listed(dict.fromkeys(rest))}")
     if runs["equal"] < runs["all"]:
         print(f"  {_of_distributions(shifts)}")
     return not problems

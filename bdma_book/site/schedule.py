@@ -17,22 +17,22 @@ class Cost(NamedTuple):
 
 # The first chapter compiles the accelerator, and the others share their cached runs.
 SCHEDULE = {
-    FIRST: Cost(50, 50, []),
-    "02_spooky_action": Cost(6, 6, []),
-    "03_partial_order": Cost(6, 6, []),
-    "04_one_framework": Cost(6, 6, []),
-    "05_bdma2": Cost(5, 5, [FIRST]),
+    FIRST: Cost(50, 15, []),
+    "02_spooky_action": Cost(6, 15, []),
+    "03_partial_order": Cost(6, 10, []),
+    "04_one_framework": Cost(6, 10, []),
+    "05_bdma2": Cost(5, 15, [FIRST]),
     "06_four_peaks": Cost(60, 60, [FIRST]),
     "07_etf": Cost(110, 110, [FIRST]),
-    "08_focused_ackley": Cost(150, 150, [FIRST]),
-    VERDICT: Cost(55, 55, list(JUDGED)),
-    "10_sensitivity": Cost(220, 220, [VERDICT]),
-    "11_maze": Cost(100, 100, [FIRST]),
-    "12_quality_diversity": Cost(90, 90, [FIRST]),
-    "13_your_own_problem": Cost(30, 30, [FIRST]),
-    "14_what_matters": Cost(120, 120, [VERDICT]),
-    "15_scale_free": Cost(25, 25, [FIRST]),
-    "16_following_the_stones": Cost(50, 50, [FIRST]),
+    "08_focused_ackley": Cost(150, 120, [FIRST]),
+    VERDICT: Cost(55, 190, list(JUDGED)),
+    "10_sensitivity": Cost(260, 200, [VERDICT]),
+    "11_maze": Cost(100, 70, [FIRST]),
+    "12_quality_diversity": Cost(90, 70, [FIRST]),
+    "13_your_own_problem": Cost(30, 40, [FIRST]),
+    "14_what_matters": Cost(120, 110, [VERDICT]),
+    "15_scale_free": Cost(25, 30, [FIRST]),
+    "16_following_the_stones": Cost(50, 60, [FIRST]),
 }
 PREVIEW_SECONDS = 6  # for each chapter that does not compile
 
