@@ -150,7 +150,7 @@ def outcome_cell(outcome: str, numbers: str, published: str) -> str:
         words, style = f"<strong>{words}</strong>", ";box-shadow:inset 4px 0 #D55E00"
     elif outcome in (TOO_FEW, NOT_RUN):
         words = f"<em>{words}</em>"
-    return _cell(f"{words} <br><small>{html.escape(numbers)}</small>", style)
+    return _cell(f"{words} <br><small>{html.escape(numbers)}</small>", style, outcome)
 
 
 def grid(heads: list[str], rows: list[list[str]]) -> str:
@@ -161,8 +161,8 @@ def grid(heads: list[str], rows: list[list[str]]) -> str:
     return f'<div style="overflow-x:auto">{table}</div>'
 
 
-def _cell(markup: str, style: str = "") -> str:
-    return f'<td style="text-align:left{style}">{markup}</td>'
+def _cell(markup: str, style: str = "", outcome: str = "") -> str:
+    return f'<td data-outcome="{html.escape(outcome)}" style="text-align:left{style}">{markup}</td>'
 
 
 def _as_html(table: pd.DataFrame) -> str:

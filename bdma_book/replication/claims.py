@@ -230,7 +230,7 @@ def verdicts(parts: pd.DataFrame) -> pd.DataFrame:
 
 
 def for_a_rerun(parts: pd.DataFrame, runs: int) -> findings.Evidence:
-    """What a rerun reports of one claim. With few runs, it gives no verdict that more may change.
+    """What a rerun reports of one claim. With few runs, an open part never counts against it.
 
     `runs` is the number of runs in each cell that have the paper's length.
     """
@@ -251,7 +251,8 @@ def for_a_rerun(parts: pd.DataFrame, runs: int) -> findings.Evidence:
         _verdict(name, {part: end if now == stats.OPEN else now for part, now in outcomes.items()})
         for end in (stats.SUPPORTED, stats.CONTRADICTED)
     )
-    outcome = at_best if at_best == at_worst else findings.TOO_FEW
+    is_mixed = {stats.SUPPORTED, stats.CONTRADICTED} <= set(outcomes.values())
+    outcome = at_best if at_best == at_worst or is_mixed else findings.TOO_FEW
     return findings.Evidence(outcome, _numbers(parts, outcomes))
 
 

@@ -88,7 +88,8 @@ def _grid(sweep: Sweep) -> str:
                 cells.append(report.outcome_cell(report.NOT_RUN, "this value failed", then))
         rows.append(cells)
     heads = ["claim or finding", "published", *(f"{sweep.name} = {v}" for v in sweep.values)]
-    key = "An orange bar marks another outcome than the published one."
+    key = "An orange bar marks another outcome than the published one. "
+    key += '<label><input type="checkbox" id="numbers"> Show the numbers</label>'
     return f'<h2>The findings</h2><p>{key}</p><div class="sweep">{report.grid(heads, rows)}</div>'
 
 

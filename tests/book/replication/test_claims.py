@@ -100,6 +100,7 @@ def test_ten_unlucky_runs_are_too_few_and_no_failure():
         "too few runs to tell",
     )
     assert on_four_peaks(2)[1] == "too few runs to tell"
+    assert on_four_peaks(10, BDMA2=10, NSLC=7, BDMA2a=0)[1] == "holds in part"  # one clearly fails
 
 
 @pytest.mark.parametrize(
