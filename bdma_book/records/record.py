@@ -50,9 +50,9 @@ class Results:
 
 
 def read_table(path: Path) -> pd.DataFrame:
-    """A table as a chapter saved it, with every digit. Only an empty cell is a missing one."""
+    """A table as a chapter saved it. Only an empty cell is a missing one."""
     try:
-        return pd.read_csv(path, float_precision="round_trip", keep_default_na=False, na_values="")
+        return pd.read_csv(path, keep_default_na=False, na_values="")
     except pd.errors.EmptyDataError:
         return pd.DataFrame()
     except (OSError, ValueError) as error:

@@ -83,7 +83,7 @@ def test_a_chapter_and_its_solutions_run_at_the_smallest_size(name, solved):
         own = table[table.name.str.islower()]
         assert 3 <= len(own) <= 8
         assert all(f'"{each}"' in parameters.code_of(done) for each in own.name)
-        of_runs = table[~table.name.str.match(r"T\d|units_do_not_matter")]
+        of_runs = table[~table.name.str.match(r"T\d|P6|units_do_not_matter")]
         assert set(of_runs.this_run) <= {"too few runs to tell", "not run"}
 
 

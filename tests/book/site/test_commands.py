@@ -145,7 +145,11 @@ def test_a_table_comes_back_ranked(tmp_path, n):
         slopes = (cost[i] - cost)[cost < cost[i]] / abs(mass - mass[i])[cost < cost[i]].clip(1e-300)
         assert min(back.bdma_critical_w[i], 1e99) == pytest.approx(min(slopes.max(), 1e99))
     cells = nbformat.read(tmp_path / "results/13_your_own_problem.ipynb", as_version=4).cells
-    shown = str([cell.get("outputs") for cell in cells])
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    for output in outputs:
+        if "text/html" in output.get("data", {}):  # its plain text is never read as markup
+            output.data.pop("text/plain", None)
+    shown = str(outputs)
     assert f"1 of the {n + 1:,} rows" in shown
     assert "&lt;b&gt;bold" in shown and "<b>" not in shown and "<i>" not in shown
 
