@@ -59,7 +59,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
     failures = sweep(*what, *_parameters(arguments), arguments.output)
     for value, error in failures.items():
         print(f"bdma: with {value}, {error}", file=sys.stderr)
-    print(f"The sweep is in {arguments.output / 'sweep.html'}, with its two tables beside it")
+    print(f"The sweep is in {arguments.output / 'sweep.html'}")
     return 1 if failures else 0
 
 

@@ -71,7 +71,9 @@ def declared_in(cell: Any) -> dict[str, str]:
         names = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)]
     except SyntaxError:  # running the cell will say so
         return {}
-    return {name.id: "" for name in names if isinstance(name.ctx, ast.Store)} | types_in(code)
+    untyped = {name.id: "" for name in names if isinstance(name.ctx, ast.Store)}
+    switches = re.findall(r"(?m)^(\w+) *= *(?:True|False) *(?:#.*)?$", code)  # or "false" is true
+    return untyped | dict.fromkeys(switches, "bool") | types_in(code)
 
 
 def types_in(code: str) -> dict[str, str]:

@@ -48,6 +48,20 @@ class Results:
     def table(self, name: str) -> pd.DataFrame:
         return read_table(self.path(name))
 
+    def check_tables(self) -> None:
+        """Refuse a table that a spreadsheet has saved again in its own way."""
+        for name in self.tables:
+            table, cause = self.table(name), ""
+            if len(table.columns) == 1 and {";", "\t"} & set(table.columns[0]):
+                cause = "its cells are not parted by commas"
+            elif "seed" in table and len(table) and table.seed.dtype.kind != "i":
+                cause = "its seeds are no whole numbers"
+            if cause:
+                raise ValueError(
+                    f"{self.path(name)} is not as the chapter saved it: {cause}. If a spreadsheet "
+                    "has changed it, use the original."
+                )
+
 
 def read_table(path: Path) -> pd.DataFrame:
     """A table as a chapter saved it. Only an empty cell is a missing one."""
@@ -89,4 +103,6 @@ def find_all(top: Path) -> dict[str, Results]:
             if len(by_chapter) < len(found):
                 raise ValueError(f"{top} holds several runs of one chapter; name the folder of one")
             return by_chapter
+    if inside := sorted({path.parents[1].name for path in top.glob(f"*/*/{FILE}")}):
+        raise ValueError(f"{top} holds several folders of results; name one: {', '.join(inside)}")
     raise ValueError(f"{top} holds no finished results, which have a file {FILE}")

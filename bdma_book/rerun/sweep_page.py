@@ -66,7 +66,8 @@ def as_html(sweep: Sweep) -> bytes:
     for value, error in sweep.errors.items():
         title = html.escape(f"{sweep.name} = {value} failed")
         body += f"<details open><summary>{title}</summary><pre>{html.escape(error)}</pre></details>"
-    body += _figure(sweep) + _grid(sweep)
+    nothing = "<p>This notebook saves no runs or findings to gather, so compare those pages.</p>"
+    body += _figure(sweep) + _grid(sweep) or (nothing if sweep.pages else "")
     return document(f"{sweep.chapter}: a sweep of {sweep.name}", body, [])
 
 
@@ -113,7 +114,8 @@ def _figure(sweep: Sweep) -> str:
                 at = scores.agg(["mean", "sem"]).reindex(sweep.values)
                 color = plots.color(name) if are_ours else f"C{index}"
                 style: Any = {"marker": "os^Dv"[index % 5], "ms": 4, "color": color, "label": name}
-                ax.errorbar(range(len(at)), at["mean"], 2 * at["sem"], **style)
+                aside = 0.2 * (index - (len(names) - 1) / 2) / len(names)  # so that all bars show
+                ax.errorbar([x + aside for x in range(len(at))], at["mean"], 2 * at["sem"], **style)
             is_crowded = len("".join(sweep.values)) > 24
             ax.set_xticks(range(len(sweep.values)), sweep.values, rotation=30 if is_crowded else 0)
         figure.supxlabel(sweep.name, fontsize=10)

@@ -42,15 +42,21 @@ def verify(names: list[str], runs: int, against: Path | None) -> bool:
         }
         failures = _compute(list(jobs.values()), Path(scratch, "cache"))
         print(f"Compared with {against or 'the published results'}:")
-        differing = {}
+        differing, compared = {}, 0
         for name in jobs:
             if name in failures:
                 print(f"{name}: {failures[name].place} failed:\n{failures[name].cause}")
-            elif not agrees(ours := record.read(Path(scratch, name)), references[name]):
+                continue
+            ours = record.read(Path(scratch, name))
+            agrees, count = _compare(ours, references[name])
+            compared += count
+            if not agrees:
                 differing[name] = ours
     for name in list(differing)[:1]:
         _print_environments(differing[name], references[name])
     bad = [*failures, *differing]
+    if not bad and not compared:
+        raise ValueError("There was nothing to compare. Name other chapters, or raise --runs.")
     print(f"The rerun does not agree in {listed(bad)}." if bad else "The rerun agrees.")
     return not bad
 
@@ -77,8 +83,7 @@ def _notebooks(names: list[str], at_hand: list[str], against: Path | None) -> di
 
 def _job(path: Path, theirs: Results, runs: int, output: Path) -> Job:
     """The chapter with the parameters that made their results, and at most so many runs."""
-    for table in theirs.tables:
-        theirs.table(table)  # so that a damaged one is named before any work
+    theirs.check_tables()
     given = {k: v for k, v in theirs.parameters.items() if k not in parameters.MACHINE}
     if "runs" in given:
         given["runs"] = min(runs, parameters.convert("runs", given["runs"], "int"))
@@ -98,8 +103,8 @@ def _compute(jobs: list[Job], empty_cache: Path) -> dict[str, NotebookError]:
     return failures
 
 
-def agrees(ours: Results, theirs: Results) -> bool:
-    """Compare one chapter's tables, and print how that came out."""
+def _compare(ours: Results, theirs: Results) -> tuple[bool, int]:
+    """Print how one chapter's tables compare. Return whether they agree, and how much that is."""
     is_whole = ours.parameters.get("runs") == theirs.parameters.get("runs")
     runs: Counter[str] = Counter()
     other_tables: Counter[str] = Counter()
@@ -140,7 +145,7 @@ def agrees(ours: Results, theirs: Results) -> bool:
         print(f"  and {len(rest):,} more, in {listed(dict.fromkeys(rest))}")
     if runs["equal"] < runs["all"]:
         print(f"  {_of_distributions(shifts)}")
-    return not problems
+    return not problems, runs["all"] + other_tables["all"]
 
 
 def _of_distributions(shifts: list[tuple[str, differences.Shift]]) -> str:

@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,9 @@ CHORES = {
         "remove_all_outputs_tags": {"remove-output"},
     }
 }
-MATHJAX = 'MathJax = {tex: {inlineMath: [["$", "$"]]}, options: {enableMenu: false}}'
+MATHJAX = (
+    r'MathJax = {tex: {inlineMath: [["$", "$"], ["\\(", "\\)"]]}, options: {enableMenu: false}}'
+)
 
 
 def summary_of(executed: Path) -> str:
@@ -46,7 +49,7 @@ def write(job: Job) -> Path:
     notebook = nbformat.read(executed, as_version=4)
     saved = record.read(results) if results and (results / record.FILE).is_file() else None
     on_top = _parameters(saved) if saved else _injected(notebook)
-    unwanted = {injection.TAG, "parameters"} if saved else set()
+    unwanted = {injection.TAG, "parameters"} if saved else {injection.TAG}
     notebook.cells = [c for c in notebook.cells if not unwanted & {*c.metadata.get("tags", [])}]
     exporter = HTMLExporter(
         config=Config(CHORES),
@@ -60,12 +63,13 @@ def write(job: Job) -> Path:
     markup, _ = exporter.from_notebook_node(notebook, pictures)
     page = BeautifulSoup(markup, "html.parser")
     _fold_and_unlink(page)
-    title = page.h1.extract().get_text() if page.h1 else executed.stem
     scripts = []
     if page.select(".play"):
         scripts.append(bokeh_script().read_text(encoding="utf-8"))
-    if any("$" in text.get_text() for text in page.select(".text_cell, .output_markdown")):
+    prose = page.select(".text_cell, .output_markdown, .output_latex")
+    if any(re.search(r"\$|\\begin|\\[(\[]", part.get_text()) for part in prose):
         scripts += [MATHJAX, _mathjax()]
+    title = page.h1.extract().get_text() if page.h1 else executed.stem
     body = on_top + str(page) + (_record(saved) if saved else "")
     write_atomically(path := executed.with_suffix(".html"), document(title, body, scripts))
     return path

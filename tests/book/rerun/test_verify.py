@@ -81,6 +81,21 @@ def test_a_bad_request_is_named(colleague, arguments, cause):
     assert cause in call("bdma", "verify", *arguments, cwd=colleague, fails=True)
 
 
+@pytest.mark.parametrize(
+    "form, cause",
+    [({"sep": ";"}, "not parted by commas"), ({"float_format": "%.5E"}, "seeds are no whole")],
+)
+def test_a_table_that_a_spreadsheet_has_changed_is_refused(colleague, tmp_path, form, cause):
+    folder = shutil.copytree(colleague / "results" / NAME, tmp_path / NAME)
+    runs = pd.read_csv(folder / "runs.csv", dtype={"seed": float})
+    runs.to_csv(folder / "runs.csv", index=False, **form)
+    assert cause in call("bdma", "verify", "--against", folder, "--runs", 1, fails=True)
+
+
+def test_comparing_nothing_is_no_agreement():
+    assert "nothing to compare" in call("bdma", "verify", "03", fails=True)
+
+
 def test_the_record_counts_the_runs_from_the_cache(colleague, tmp_path):
     first = json.loads((colleague / f"results/{NAME}/record.json").read_text())
     assert (first["runs"], first["runs_from_cache"]) == (6 * (8 + 8 + 3), 0)  # and three bin sizes

@@ -86,6 +86,15 @@ def test_dicts_and_json_arrive_as_written(book):
     )
 
 
+def test_a_switch_without_a_type_can_be_turned_off_and_a_formula_is_typeset(book):
+    formula = "from IPython.display import Math; print(log); Math('x^2')"
+    write(book / "mine.ipynb", code("log = True  # a switch", "parameters"), code(formula))
+    assert main(["run", "mine.ipynb", "-p", "log", "false", "--html"]) == 0
+    assert printed(book / "results/mine.ipynb") == "False\n"
+    page = (book / "results/mine.html").read_text("utf-8")
+    assert "MathJax = " in page and page.count("log = False") == 1
+
+
 def test_a_path_that_leaves_the_book_is_named(tmp_path):
     for folder in "docs/part", "data":
         (tmp_path / folder).mkdir(parents=True)
