@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import pandas as pd
 
 from bdma_book.page import parameters
 from bdma_book.page.passages import listed
@@ -112,14 +113,14 @@ def _compare(ours: Results, theirs: Results) -> tuple[bool, int]:
     shifts: list[tuple[str, differences.Shift]] = []
     for name in theirs.tables:
         b = theirs.table(name)
-        if not is_whole and not differences.has_runs(b):
+        a = ours.table(name) if name in ours.tables else pd.DataFrame()
+        if not (is_whole or differences.has_runs(a) or differences.has_runs(b)):
             continue
         if name not in ours.tables:
             problems.append((name, "the table was not made"))
             continue
-        a = ours.table(name)
         found = differences.compare(a, b, is_whole)
-        if len(a) and len(b) and not found.compared:
+        if len(a) and not found.compared:
             problems.append((name, "no run has the seed of one that was saved"))
         problems += [
             (name, f"{place}: {column} was {old}, and is now {new}")
