@@ -16,7 +16,7 @@ from traitlets.config import Config
 from traitlets.config.loader import PyFileConfigLoader
 
 from bdma_course.marking.kernel import HARMLESS_OUTPUTS, TIMEOUT
-from bdma_lib.files import write_atomically
+from bdma_lib._helpers.files import write_atomically
 
 FORMAT = 1
 CONFIG_FILE = "nbgrader_config.py"

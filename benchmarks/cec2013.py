@@ -15,7 +15,7 @@ import pandas as pd
 
 import bdma_lib as bdma
 from bdma_book.beyond import niching
-from bdma_lib.files import write_atomically
+from bdma_lib._helpers.files import write_atomically
 
 METHODS: dict[str, tuple[Any, Any]] = {
     "ScaleFree": (bdma.ScaleFree(), bdma.MultiScale()),

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 
 FITNESS, NOVELTY, NSLC, BDMA2, BDMA2A = range(5)
 ETF, ACKLEY, FOUR_PEAKS = range(3)

@@ -24,7 +24,7 @@ import scipy.stats
 from etf_model import BDMA2, BDMA2A, FITNESS, NOVELTY, NSLC, Problem, Reading
 
 from bdma_book.replication import claims, paper, stats
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 
 # The length of the straight toes of claw i, whose heel has fitness h.
 LENGTHS: dict[str, Callable[[int, float], float]] = {

@@ -22,6 +22,7 @@ from tricks import tricks
 import bdma_lib as bdma
 from bdma_book.replication import paper
 from bdma_book.replication.paper_experiments import TITLES, Study
+from bdma_lib.core import evolve
 
 ROOT = Path(__file__).parents[1]
 
@@ -77,6 +78,29 @@ def own_function() -> None:
     threads = f"eight threads are {t['one'] / t['eight']:.1f}× as fast as one"
     rows = [["A cheap Python function", versus], ["One that sleeps 50 ms", threads]]
     show("A function of your own", ["Function", "Result"], rows)
+
+
+def own_rule() -> None:
+    """The core's own loop is the limit: it has no checks, no history and no way back."""
+
+    class Fittest(bdma.Rule):
+        def rule(self, candidates: Any, keep: int) -> Any:
+            return candidates.highest(candidates.fitness, keep)
+
+    rows = []
+    domains: list[Any] = [bdma.FourPeaks(), bdma.ETF()]
+    for domain in domains:
+        formula, settings = domain.formula()
+
+        def landscape(x: Any, formula: Any = formula, settings: Any = settings) -> Any:
+            return formula(x, *settings)
+
+        ours = partial(bdma.run, Fittest(), domain)
+        core = partial(evolve.run, Fittest().rule, landscape, domain.dimensions, domain.sigma)
+        t = in_turns({"run": partial(seconds, ours), "core": partial(seconds, core)})
+        cells = [f"{t[name] / 10_020 * 1e6:.0f} µs" for name in t]
+        rows.append([str(domain), *cells, f"{t['run'] / t['core']:.2f}"])
+    show("A rule of your own", ["Landscape", "`bdma.run`", "The core's `run`", "Ratio"], rows)
 
 
 def own_variation() -> None:
@@ -255,7 +279,7 @@ def lines() -> None:
 
 if __name__ == "__main__":
     os.environ["BDMA_ACCELERATE"] = "always"
-    sections = one_iteration, own_function, own_variation, recording, large_selection
+    sections = one_iteration, own_function, own_rule, own_variation, recording, large_selection
     for section in (
         *sections,
         large_archives,

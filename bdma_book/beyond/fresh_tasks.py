@@ -6,7 +6,7 @@ ScaleFree has been tested on them. Do not change them: the next design needs new
 from math import atan2, cos, hypot, log10, pi, sin, sqrt
 
 from bdma_book.beyond.tasks import Answer, task
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 
 
 def terraces(x: Floats) -> Answer:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from bdma_course.intake.sheets import Sheet, find_sheet, plain, readings
 from bdma_course.intake.sheets import as_csv as as_csv  # released programs find it here
-from bdma_lib.checks import LARGEST
+from bdma_lib._helpers.checks import LARGEST
 
 # What stands in place of a number that a trial did not deliver.
 NO_NUMBER = dict.fromkeys(

@@ -8,7 +8,7 @@ from math import cos, exp, hypot, pi, sin, sqrt
 from typing import Any
 
 import bdma_lib as bdma
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 
 Answer = tuple[float, Sequence[float]]
 

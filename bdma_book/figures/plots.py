@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 import bdma_lib as bdma
 from bdma_book.replication.algorithms import ALGORITHMS
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 
 COLORS = {name: shade for name, (_, shade) in ALGORITHMS.items()}
 FRONT, OTHER, LAND = "#C1272D", "#0072B2", "#BBBBBB"

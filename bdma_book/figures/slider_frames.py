@@ -7,7 +7,7 @@ import numpy as np
 import bdma_lib as bdma
 from bdma_book.figures import plots
 from bdma_book.figures.slider import Frame, Panel, Scene
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 
 
 def race(algorithms: dict[str, Any], domain: Any, iterations: int, **settings: Any) -> Scene:

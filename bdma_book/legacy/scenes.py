@@ -8,7 +8,7 @@ import bdma_lib as bdma
 from bdma_book.figures import plots
 from bdma_book.figures.slider import Frame, Panel, Scene
 from bdma_book.replication import paper
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 
 _SORTED = {"non-dominated": ("dots", plots.FRONT), "dominated": ("squares", plots.OTHER)}
 

@@ -28,9 +28,9 @@ from bdma_book.replication.findings import Evidence
 from bdma_book.replication.paper_experiments import Study
 from bdma_book.replication.stats import in_short
 from bdma_course.intake.sheets import as_csv
-from bdma_lib.files import write_atomically
-from bdma_lib.progress import is_interactive
-from bdma_lib.settings import label
+from bdma_lib._helpers.files import write_atomically
+from bdma_lib._helpers.progress import is_interactive
+from bdma_lib._helpers.settings import label
 
 
 class Chapter:

@@ -13,10 +13,10 @@ from typing import Any
 import yaml
 
 from bdma_book.replication.algorithms import ALGORITHMS
-from bdma_lib import checks
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.files import read_text
 from bdma_lib.core.candidates import TIES
 from bdma_lib.domains.paper import RADII
-from bdma_lib.files import read_text
 
 RANGES: dict[str, tuple[float, float]] = {
     **dict.fromkeys(["runs", "tuning_runs", "search_runs", "confirming_runs"], (1, 100_000)),

@@ -10,7 +10,7 @@ import numpy as np
 
 import bdma_lib
 from bdma_book import SOURCES, git
-from bdma_lib import digest
+from bdma_lib._helpers import digest
 from bdma_lib.experiments import store
 
 PACKAGES = ("numpy", "numba", "scipy", "pandas", "matplotlib", "seaborn")

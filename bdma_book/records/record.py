@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from bdma_lib.files import read_text
+from bdma_lib._helpers.files import read_text
 
 FORMAT = 2
 FILE = "record.json"

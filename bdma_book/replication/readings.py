@@ -12,7 +12,7 @@ from bdma_book.page.passages import lookup
 from bdma_book.records import differences, record
 from bdma_book.replication import claims, paper, stats
 from bdma_book.replication.paper_experiments import TITLES, Study, setting
-from bdma_lib import digest
+from bdma_lib._helpers import digest
 
 # What `benchmarks/etf_search.py` and `benchmarks/five_seeds.py` found. A build cannot wait.
 SEARCH = Path(__file__).with_name("etf_search.csv")

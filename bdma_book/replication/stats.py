@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from bdma_book.replication import paper
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 
 SUPPORTED, CONTRADICTED, OPEN, NOT_RUN = "supported", "contradicted", "open", "not run"
 ERRATUM, UNTESTED = "erratum", "untested"

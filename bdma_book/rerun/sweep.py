@@ -19,7 +19,7 @@ from bdma_book.site.execute import Job, NotebookError, execute_with_progress, ou
 from bdma_book.site.progress import Progress
 from bdma_book.site.run import find_notebook, job_for, only_writer
 from bdma_course.intake.sheets import as_csv
-from bdma_lib.files import write_atomically
+from bdma_lib._helpers.files import write_atomically
 
 
 def sweep(

@@ -24,7 +24,7 @@ from bdma_book.site.repository import find_repository
 from bdma_book.site.run import run as run
 from bdma_book.site.sources import PARTS, copy_sources, find_sources
 from bdma_book.site.sources import chapters as chapters
-from bdma_lib.files import read_text
+from bdma_lib._helpers.files import read_text
 
 PREVIEW = "Preview: built with few runs. Its numbers and verdicts are not the book's."
 EXTENSIONS = ["sphinx-mathjax-offline", "bdma_book.site.sphinx_extension", staging.__name__]

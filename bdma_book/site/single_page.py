@@ -19,7 +19,7 @@ from bdma_book.page import parameters, report
 from bdma_book.records import record
 from bdma_book.site import injection
 from bdma_book.site.execute import Job
-from bdma_lib.files import write_atomically
+from bdma_lib._helpers.files import write_atomically
 
 CHORES = {
     "TagRemovePreprocessor": {

@@ -5,7 +5,6 @@ notebook its parameters. Jupyter Book executes those, in the order of the conten
 """
 
 import contextlib
-import math
 import os
 import re
 from collections.abc import Iterator
@@ -28,7 +27,7 @@ from bdma_book.site.assigning import assign
 from bdma_book.site.execute import Job, execute_with_progress
 from bdma_book.site.progress import Progress
 from bdma_book.site.schedule import PREVIEW_SECONDS, SCHEDULE, is_ours
-from bdma_lib import fast
+from bdma_lib.fast import accelerator
 
 
 @dataclass
@@ -126,7 +125,7 @@ def _use_this_python(env: Any, notebook: Any) -> None:
 
 
 def _run_our_chapters(build: Build, jobs: list[Job]) -> None:
-    fast.should_accelerate("evolve", math.inf)  # tells if an edit has turned the accelerator off
+    accelerator.insist_on_the_loop()  # tells if an edit has turned the accelerator off
     os.environ[FOR_THE_SITE] = "preview" if build.notice else "book"
     seconds = {job.name: SCHEDULE[job.name].in_a_build for job in jobs}
     if build.notice:

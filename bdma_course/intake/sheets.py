@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from bdma_lib.files import read_bytes, read_text
+from bdma_lib._helpers.files import read_bytes, read_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,7 @@ import nbformat
 from nbformat import NotebookNode, v4
 
 from bdma_course.storage import flags
-from bdma_lib.files import read_text
+from bdma_lib._helpers.files import read_text
 
 NEW_CELL = {"code": v4.new_code_cell, "markdown": v4.new_markdown_cell, "raw": v4.new_raw_cell}
 BLANK = "YOUR ANSWER HERE"

@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from bdma_lib import fast
+from bdma_lib.fast import accelerator
 
 VARIABLE = "BDMA_COMPILE_LOG"  # names the file that gets one mark for each start and each end
 START, END = "(", ")"
@@ -17,5 +18,4 @@ def _mark(starts: bool) -> None:
 def load_ipython_extension(_: Any) -> None:
     fast.listeners.append(_mark)
     # Compiling is free here. Or else the first student would run plain code, and the next not.
-    fast.COMPILING.clear()
-    fast.COMPILING.default_factory = int
+    accelerator.make_compiling_free()

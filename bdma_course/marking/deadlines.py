@@ -22,8 +22,8 @@ from bdma_course.locking import exclusive
 from bdma_course.marking import clock
 from bdma_course.marking.clock import time_zone
 from bdma_course.storage import flags, records, uploads
-from bdma_lib import checks
-from bdma_lib.files import read_text
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.files import read_text
 
 FILE = "penalties.json"
 

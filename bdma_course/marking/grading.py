@@ -21,7 +21,7 @@ from bdma_course.marking.trial import try_if_changed
 from bdma_course.storage import flags, undo, uploads
 from bdma_course.storage.flags import CHANGED, OUTDATED
 from bdma_course.storage.uploads import Upload
-from bdma_lib.files import write_atomically
+from bdma_lib._helpers.files import write_atomically
 
 
 def grade(

@@ -19,7 +19,7 @@ from bdma_course.marking.marks import NOTHING, Marks, marks_of
 from bdma_course.reports.feedback import unmarked_page
 from bdma_course.reports.summary import summary
 from bdma_course.storage import flags, uploads
-from bdma_lib.files import write_atomically
+from bdma_lib._helpers.files import write_atomically
 
 CLASS, SUMMARY, IMPORTS = "class.csv", "summary.txt", "import"
 BRIGHTSPACE = {"orgdefinedid": "OrgDefinedId", "username": "Username"}

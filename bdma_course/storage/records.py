@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from bdma_lib.files import read_text, write_atomically
+from bdma_lib._helpers.files import read_text, write_atomically
 
 # Formats 1 and 2 lack some fields, and are read as they are. 3 came with dates in UTC.
 FORMAT = 3

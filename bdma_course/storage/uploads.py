@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bdma_course.intake.owners import Owner
 from bdma_course.storage import records
-from bdma_lib.files import write_atomically
+from bdma_lib._helpers.files import write_atomically
 
 FILE, FOLDER = "uploads.json", "uploads"
 

@@ -9,7 +9,7 @@ import jinja2
 import nbformat
 
 from bdma_course.student.packaging import WHEEL, blank_versions, book_files, wheel
-from bdma_lib.files import write_atomically
+from bdma_lib._helpers.files import write_atomically
 
 MEGABYTES = 650  # of a new environment with the wheel, on Linux
 BOOK_COPY = "the-book"  # beside the handout

@@ -8,7 +8,7 @@ from bdma_course.marking.trial import try_if_changed
 from bdma_course.storage import records
 from bdma_course.student import handout
 from bdma_course.student.release import ASSIGNMENTS
-from bdma_lib.files import write_atomically
+from bdma_lib._helpers.files import write_atomically
 
 BOOK_FILE = "book.json"  # so that --book need be given only once
 

@@ -1,20 +1,19 @@
 """What every algorithm offers, and what the library's own have in common."""
 
-import functools
-import math
 import warnings
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdma_lib import checks, digest, fast
+from bdma_lib._helpers import checks, digest
+from bdma_lib._helpers.checks import Floats, Integers, Seed
+from bdma_lib._helpers.settings import Settings, label
 from bdma_lib.algorithms import by_select
-from bdma_lib.checks import Floats, Integers, Seed
 from bdma_lib.core.candidates import TIES, Candidates, NoveltyArchive
+from bdma_lib.fast import accelerator
 from bdma_lib.order.metrics import check_metric, measure_for
-from bdma_lib.settings import Settings, label
 
 
 class Algorithm(Protocol):
@@ -103,20 +102,30 @@ class Rule(Settings):
 
     def survivors(self, candidates: Candidates, keep: int, settled: int) -> Integers:
         """Call `rule` or its compiled version. The first `settled` survived the last selection."""
-        (n, m), archived = candidates.behaviors.shape, len(candidates.archive.fitness)
-        keep, seconds = min(keep, n), seconds_to_select(self, n, archived, m, settled)
-        numbers = 4 * n * (n + archived) if hasattr(self, "metric") else 0  # four tables of pairs
-        if seconds and 8 * numbers > checks.MOST_BYTES:
-            seconds = math.inf
-        if seconds and (compiled := fast.choose("select", seconds)):
-            return compiled.survivors(settings_of(self), candidates, keep, settled)
+        n = len(candidates.fitness)
+        keep = min(keep, n)
+        is_ours = accelerator.name_of_ours(type(self).rule)
+        if is_ours and (kept := accelerator.survivors(self, candidates, keep, settled)) is not None:
+            return kept
+        numbers = accelerator.numbers_to_select(self, candidates)
         if 8 * numbers > checks.MOST_BYTES:
             checks.fits_in_memory(f"Without the accelerator, {n:,} candidates", numbers)
-        if _name_of_ours(type(self).rule):
+        if is_ours:
             return self.rule(candidates, keep)
-        f, b = candidates.fitness.copy(), candidates.behaviors.copy()
-        answer = self.rule(replace(candidates, fitness=f, behaviors=b), keep)
-        return checks.survivors(self, "rule", answer, keep, n)
+        return checks.survivors(self, "rule", self.rule(_with_copies(candidates), keep), keep, n)
+
+
+def _with_copies(original: Candidates) -> Candidates:
+    """For a user's rule, which may write in the fitness and the behaviors."""
+    return Candidates(
+        fitness=original.fitness.copy(),
+        behaviors=original.behaviors.copy(),
+        born=original.born,
+        archive=original.archive,
+        tie_seed=original.tie_seed,
+        ties=original.ties,
+        measure=original.measure,
+    )
 
 
 def candidates_of(rule: Rule, f: Floats, b: Floats, born: Integers, rng: Any) -> Candidates:
@@ -124,31 +133,6 @@ def candidates_of(rule: Rule, f: Floats, b: Floats, born: Integers, rng: Any) ->
     check_metric(metric := getattr(rule, "metric", "euclidean"))
     measure, tie_seed = measure_for(metric), int(rng.integers(2**53))
     return Candidates(f, b, born.astype(np.int64), NoveltyArchive(), tie_seed, rule.ties, measure)
-
-
-@functools.cache
-def _name_of_ours(method: Any) -> str:
-    """The class of ours whose `rule` this is, or nothing if a user wrote it."""
-    return method.__qualname__.removesuffix(".rule") if digest.is_ours(method) else ""
-
-
-def settings_of(rule: Rule) -> dict[str, Any]:
-    """For the accelerator: the name of the rule, and its settings without those of a subclass."""
-    owner = next(kind for kind in type(rule).__mro__ if "rule" in vars(kind))
-    return {"rule": owner.__name__} | {f.name: getattr(rule, f.name) for f in fields(owner)}
-
-
-def seconds_to_select(rule: Rule, n: int, archived: int, m: int, settled: int) -> float:
-    """Roughly how long the plain rule takes, or 0 if the accelerator cannot help."""
-    is_compiled = _name_of_ours(type(rule).rule) in fast.TESTED["rules"]
-    if not is_compiled or callable(getattr(rule, "metric", None)):
-        return 0
-    if rule.grows and n - settled > 1000:  # compiled, MAP-Elites compares each newcomer with all
-        return 0
-    if not hasattr(rule, "metric"):
-        return 3e-5 + n * m * 1e-7
-    thinning = n**3 * 1e-10 if hasattr(rule, "novelty_share") else 0
-    return 1e-4 + n * (n + archived) * (m + 10) * 3e-9 + thinning
 
 
 def check_algorithm(algorithm: object) -> None:

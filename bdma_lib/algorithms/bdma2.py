@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdma_lib import checks, fast
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Integers
 from bdma_lib.algorithms.base import Rule, candidates_of
-from bdma_lib.checks import Integers
 from bdma_lib.core import rules
 from bdma_lib.core.candidates import Candidates
-from bdma_lib.order.metrics import METRICS, Metric, seconds_to_measure
+from bdma_lib.fast import accelerator
+from bdma_lib.order.metrics import Metric
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +85,6 @@ class BDMA2a(Rule):
         return adapted_w(self, candidates_of(self, f, b, np.arange(len(f)), checks.generator(0)))
 
 
-def adapted_w(algorithm: BDMA2a, c: Candidates) -> float:
-    if compiled := fast.choose("adapted_w", seconds_to_measure(c.behaviors, algorithm.metric)):
-        return compiled.adapted_w(c.fitness, c.behaviors, METRICS.index(algorithm.metric))
-    return rules.adapted_w(c)
+def adapted_w(algorithm: BDMA2a, candidates: Candidates) -> float:
+    w = accelerator.adapted_w(candidates, algorithm.metric)
+    return rules.adapted_w(candidates) if w is None else w

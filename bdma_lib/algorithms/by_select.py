@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from bdma_lib import checks
-from bdma_lib.checks import Integers
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Integers
 from bdma_lib.core.candidates import Candidates
 
-under_way: ContextVar["Selection | None"] = ContextVar("under_way", default=None)
+under_way: ContextVar["Detour | None"] = ContextVar("under_way", default=None)
 
 
 @dataclass
-class Selection:
+class Detour:
     algorithm: Any
     candidates: Candidates
     settled: int  # the first so many candidates survived the last selection

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bdma_lib._helpers.checks import Integers
 from bdma_lib.algorithms.base import Rule
-from bdma_lib.checks import Integers
 from bdma_lib.core import arithmetic
 from bdma_lib.core.candidates import Candidates
 from bdma_lib.order.metrics import Metric

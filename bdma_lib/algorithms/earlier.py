@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from bdma_lib import checks
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Integers
 from bdma_lib.algorithms.base import Rule
-from bdma_lib.checks import Integers
 from bdma_lib.core import rules
 from bdma_lib.core.candidates import Candidates
 from bdma_lib.order.metrics import Metric

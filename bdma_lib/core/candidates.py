@@ -60,7 +60,13 @@ class Candidates:
 
     def highest(self, scores: Floats, count: int, among: Integers | None = None) -> Integers:
         """Return those with the `count` highest scores, which belong to all or to those `among`."""
+        scores = np.asarray(scores)
         among = np.arange(len(scores)) if among is None else among
+        if scores.dtype == float and scores.shape == np.shape(among):
+            rising = scores.argsort()
+            ordered = scores[rising]
+            if np.count_nonzero(ordered[:-1] < ordered[1:]) == len(scores) - 1:  # no tie to break
+                return among[rising[::-1][:count]]
         return among[np.lexsort((self.standing[among], scores))[::-1][:count]]
 
 
@@ -77,8 +83,9 @@ def in_order(survivors: Integers, n: int) -> Integers:
 
     Parents are drawn by their row, so a seed's result depends on this order.
     """
-    rows, dropped = np.arange(n), np.ones(n, dtype=bool)
-    dropped[survivors] = False
-    for last, row in enumerate(dropped.nonzero()[0][::-1], start=1):
+    rows = np.arange(n)
+    stays = np.zeros(n, dtype=bool)
+    stays[survivors] = True
+    for last, row in enumerate(reversed(rows[~stays].tolist()), start=1):
         rows[row] = rows[-last]
     return rows[: len(survivors)]

@@ -1,31 +1,12 @@
 """The steady-state loop that all the paper's experiments share (section 4).
 
-Here is the paper's first experiment, BDMA-2 on four peaks, from the core alone. A solution has one
-gene between 0 and 150. It starts below 1, and mutates in steps of about 1.
+Here is the paper's first experiment, BDMA-2 on four peaks. It ends with a solution on each summit.
 
+>>> from functools import partial
 >>> from bdma_lib.core import landscapes, rules
->>> genes = Genes(low=[0], high=[150], sigma=[1], start_low=np.zeros(1), start_high=np.ones(1))
-
-The loop needs three functions: one to breed, one to evaluate and one to select.
-
->>> def breed(population):
-...     if population.births < population.size:
-...         return founder(genes, population.rng)
-...     return child(genes, mutation_rate=1, parents=population.solutions, rng=population.rng)
->>> def evaluate(solution):
-...     fitness, behavior = landscapes.four_peaks(solution)
-...     return Children(np.array([solution]), np.array([fitness]), np.array([behavior]))
->>> def select(candidates, keep):
-...     return rules.bdma2(candidates, keep, w=16)
-
-After 10,000 children, the best solution is on the highest peak.
-
->>> population = Population(size=20, rng=np.random.default_rng(0))
->>> search = evolve(population, breed, evaluate, select)
->>> while population.births < 20 + 10_000:
-...     children = next(search)
->>> round(population.fitness.max())
-200
+>>> population = run(partial(rules.bdma2, w=16), landscapes.four_peaks)
+>>> {10, 40, 70, 130} <= set(population.solutions[:, 0].round())
+True
 """
 
 from collections.abc import Callable, Iterator
@@ -47,10 +28,14 @@ class Population:
     def __init__(self, size: int, rng: Generator, p_add: float = 0.0) -> None:
         self.size = size  # at most so many survive
         self.founders = size  # so many are drawn at random before breeding starts
-        self.rng, self.p_add = rng, p_add
-        self.solutions, self.behaviors = np.empty((0, 0)), np.empty((0, 0))
-        self.fitness, self.born = np.empty(0), np.empty(0, dtype=np.int64)
-        self.archive, self.births = NoveltyArchive(), 0
+        self.rng = rng
+        self.p_add = p_add  # the chance that a child joins the novelty archive
+        self.solutions = np.empty((0, 0))
+        self.fitness = np.empty(0)
+        self.behaviors = np.empty((0, 0))
+        self.born = np.empty(0, dtype=np.int64)
+        self.archive = NoveltyArchive()
+        self.births = 0
         self.tie_seed = int(rng.integers(2**53))
 
 
@@ -63,17 +48,29 @@ class Children:
     behaviors: Floats  # (n, m)
 
 
-def evolve(
-    population: Population,
-    breed: Callable[[Population], Any],
-    evaluate: Callable[[Any], Any],
-    select: Select,
-) -> Iterator[Any]:
-    """Breed, evaluate and select, for as long as the caller asks for more `Children`."""
-    while True:
-        children = evaluate(breed(population))
-        step(population, children, select)
-        yield children
+def run(
+    rule: Select,
+    landscape: Callable[[Floats], tuple[float, Floats]],
+    dimensions: int = 1,
+    sigma: float = 1.0,
+    iterations: int = 10_000,
+    size: int = 20,
+    p_add: float = 0.0,
+    seed: int | Generator = 0,
+) -> Population:
+    """Evolve `size` solutions, one child at a time. Genes start below 1, and stay in [0, 150]."""
+    zeros, ones = np.zeros(dimensions), np.ones(dimensions)
+    genes = Genes(low=zeros, high=150 * ones, sigma=sigma * ones, start_low=zeros, start_high=ones)
+    rng = np.random.default_rng(seed)
+    population = Population(size, rng, p_add)
+    while population.births < size + iterations:
+        if population.births < size:
+            x = founder(genes, rng)
+        else:
+            x = child(genes, mutation_rate=1, parents=population.solutions, rng=rng)
+        fitness, behavior = landscape(x)
+        step(population, Children(np.array([x]), np.array([fitness]), np.array([behavior])), rule)
+    return population
 
 
 def step(population: Population, children: Children, select: Select) -> Integers:
@@ -90,17 +87,22 @@ def step(population: Population, children: Children, select: Select) -> Integers
     kept = in_order(select(candidates, min(population.size, len(fitness))), len(fitness))
 
     population.archive = archived(population, children)
-    population.solutions, population.fitness = solutions[kept], fitness[kept]
-    population.behaviors, population.born = behaviors[kept], born[kept]
-    population.births, population.tie_seed = births, int(population.rng.random() * 2**53)
+    population.solutions = solutions.take(kept, axis=0)
+    population.fitness = fitness[kept]
+    population.behaviors = behaviors.take(kept, axis=0)
+    population.born = born[kept]
+    population.births = births
+    population.tie_seed = int(population.rng.random() * 2**53)
     return kept
 
 
 def archived(population: Population, children: Children) -> NoveltyArchive:
     """Each child but a founder joins the archive with chance `p_add` (section 2.2.1)."""
     archive, p_add = population.archive, population.p_add
+    if not p_add:
+        return archive
     bred = range(max(population.founders - population.births, 0), len(children.fitness))
-    chosen = [i for i in bred if p_add and population.rng.random() < p_add]
+    chosen = [i for i in bred if population.rng.random() < p_add]
     if not chosen:
         return archive
     return NoveltyArchive(
@@ -119,15 +121,30 @@ class Genes(NamedTuple):
     start_high: Floats
 
 
+def evolve(
+    population: Population,
+    breed: Callable[[Population], Any],
+    evaluate: Callable[[Any], Any],
+    select: Select,
+) -> Iterator[Any]:
+    """Like `run`, but with your own breeding, and for as long as you ask for more `Children`."""
+    while True:
+        children = evaluate(breed(population))
+        step(population, children, select)
+        yield children
+
+
 def offspring(
     population: Population, first: Callable[..., Any], later: Callable[..., Any], n: int = 1
 ) -> list[Any]:
     """Return n new solutions: `first(rng)` for a founder, and then `later(parents, rng)`."""
-    founders = (
-        min(max(population.founders - population.births, 0), n) if len(population.fitness) else n
-    )
-    drawn = [first(population.rng) for _ in range(founders)]
-    return drawn + [later(population.solutions, population.rng) for _ in range(n - founders)]
+    new = []
+    for birth in range(population.births, population.births + n):
+        if birth < population.founders or not len(population.fitness):  # or all have failed
+            new.append(first(population.rng))
+        else:
+            new.append(later(population.solutions, population.rng))
+    return new
 
 
 def founder(genes: Genes, rng: Generator) -> Floats:

@@ -7,10 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdma_lib import checks, digest, fast
-from bdma_lib.checks import Floats, Seed
+from bdma_lib._helpers import checks, digest
+from bdma_lib._helpers.checks import Floats, Seed
+from bdma_lib._helpers.settings import Settings
 from bdma_lib.domains.genes import PAPER_BOUNDS, PAPER_SIGMA, gene_limits
-from bdma_lib.settings import Settings
+from bdma_lib.fast import accelerator
 
 Formula = tuple[Callable[..., Any], tuple[Any, ...]]
 
@@ -90,10 +91,7 @@ class Landscape(Settings):
         genes, rng = np.atleast_1d(checks.array("x", x)), checks.generator(rng)
         if genes.shape != (self.dimensions,):
             raise ValueError(f"x must have shape ({self.dimensions},), got {genes.shape}")
-        is_slow = self.seconds() > 1e-3  # or else calling compiled code would take longer
-        if is_slow and is_compilable(self) and (compiled := fast.choose("maze", self.seconds())):
-            return compiled.landscapes.evaluate(*self.formula(), genes, rng)
-        fitness, behavior = self.landscape(genes, rng)
+        fitness, behavior = accelerator.evaluate(self, genes, rng) or self.landscape(genes, rng)
         return float(fitness), behavior
 
     def seconds(self) -> float:
@@ -101,11 +99,11 @@ class Landscape(Settings):
         return 1e-5
 
 
-def is_compilable(domain: Any) -> bool:
-    """Is it one of ours, with nothing overridden or edited?"""
-    methods = [getattr(type(domain), name, None) for name in ("evaluate", "landscape", "formula")]
-    is_ours = all(map(digest.is_ours, methods))
-    return is_ours and fast.is_as_tested(digest.file_of(domain.formula()[0]))
+def unchecked(domain: Any) -> Callable[..., tuple[float, Floats]] | None:
+    """For one of our quick landscapes: a way to evaluate a search's own children without checks."""
+    if isinstance(domain, Landscape) and digest.is_ours(type(domain)) and domain.seconds() < 1e-4:
+        return domain.landscape
+    return None
 
 
 def check_domain(domain: Any) -> None:

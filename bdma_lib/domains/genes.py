@@ -6,22 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from bdma_lib import checks
-from bdma_lib.checks import Floats
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Floats
+from bdma_lib._helpers.settings import DefaultBounds, DefaultNumber
 from bdma_lib.core.evolve import Genes
 
 MOST_STEPS = 10_000  # across a gene's range; the default run has no more iterations than that
-
-
-class DefaultBounds(tuple[float, float]):
-    """Bounds that the user did not choose."""
-
-
-class DefaultSigma(float):
-    """A sigma that the user did not choose."""
-
-
-PAPER_BOUNDS, PAPER_SIGMA = DefaultBounds((0, 150)), DefaultSigma(0.1)
+DefaultSigma = DefaultNumber  # its name in the pickles of released domains
+PAPER_BOUNDS, PAPER_SIGMA = DefaultBounds((0, 150)), DefaultNumber(0.1)
 
 
 def gene_limits(dimensions: int | None, bounds: Any, sigma: Any, start: Any) -> Genes:

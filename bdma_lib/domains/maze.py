@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdma_lib import checks
-from bdma_lib.checks import Floats
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Floats
 from bdma_lib.domains.base import Formula, Landscape
 from bdma_lib.domains.maze_file import POCKET, Layout, read_layout
 

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
-from bdma_lib.files import read_text
+from bdma_lib._helpers.files import read_text
 
 
 class Layout(NamedTuple):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bdma_lib import checks
+from bdma_lib._helpers import checks
 from bdma_lib.core import landscapes
 from bdma_lib.domains.base import Formula, Landscape
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 from bdma_lib.domains.base import Formula, Landscape
 
 EDGE = 5.12

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from bdma_lib import digest
-from bdma_lib.files import write_atomically
-from bdma_lib.fingerprint import fingerprint
+from bdma_lib._helpers import digest
+from bdma_lib._helpers.files import write_atomically
+from bdma_lib._helpers.fingerprint import fingerprint
 
 FORMAT = 1
 

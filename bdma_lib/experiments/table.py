@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bdma_lib import checks, noise, parallel
+from bdma_lib._helpers import checks, noise, parallel
+from bdma_lib._helpers.progress import bar
+from bdma_lib._helpers.settings import label
 from bdma_lib.experiments import store
 from bdma_lib.experiments.workers import Cell, do_all
-from bdma_lib.progress import bar
 from bdma_lib.search.accelerated import seconds_to_run
 from bdma_lib.search.result import Result
 from bdma_lib.search.running import prepare
-from bdma_lib.settings import label
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import math
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
@@ -12,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from bdma_lib import copying, digest, fast, noise, parallel
-from bdma_lib.domains.base import is_compilable
+from bdma_lib._helpers import copying, digest, noise, parallel
 from bdma_lib.experiments.store import Record
+from bdma_lib.fast import accelerator
 from bdma_lib.search.evaluation import takes_rng
 from bdma_lib.search.running import run
 from bdma_lib.search.variation import name_of
@@ -45,7 +44,7 @@ def one_run(job: Any, seed: int, code: str, is_long: bool, is_copy: bool) -> Rec
     if code != digest.of_results():
         raise RuntimeError("A worker has another version of bdma_lib; install the same on all")
     if is_long:
-        fast.choose("evolve", math.inf)
+        accelerator.insist_on_the_loop()
     algorithm, domain, settings, measure = job
     own = [part for part in (algorithm, settings["variation"]) if not _is_ours(part)]
     before = noise.state_of(own) if own else None
@@ -78,11 +77,11 @@ def _is_ours(part: Any) -> bool:
 
 def _draws_globally(search: Any) -> bool:
     """Does the variation of this finished search draw from `np.random` or `random`?"""
-    if _is_ours(search.state.variation):
+    if _is_ours(search.state.breeder.given):
         return False
     shared = noise.shared_state()
     with contextlib.suppress(Exception):  # these children are no part of the run
-        search.state.breed(20)
+        search.state.after_breeding(20)
     return noise.shared_state() != shared
 
 
@@ -91,9 +90,9 @@ def do_all(
 ) -> None:
     """Call `done` for each run as it finishes. After an error, let those under way finish."""
     cells, seconds = {cell for cell, _ in todo}, sum(cell.seconds for cell, _ in todo)
-    is_long = seconds >= fast.COMPILING["evolve"]
-    is_known = all(cell.seconds and is_compilable(cell.job[1]) for cell in cells)
-    compiled = is_known and executor is None and fast.should_accelerate("evolve", seconds)
+    is_long = accelerator.repays_compiling_the_loop(seconds)
+    is_known = all(cell.seconds and accelerator.is_compilable(cell.job[1]) for cell in cells)
+    compiled = is_known and executor is None and accelerator.should_accelerate("evolve", seconds)
     brief = is_known and not compiled and seconds < MIN_SECONDS_FOR_PROCESSES
     if digest.is_patched() and executor and not isinstance(executor, ThreadPoolExecutor):
         raise ValueError("bdma_lib was changed in this process, which workers would not see")

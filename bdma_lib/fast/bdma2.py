@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 from bdma_lib.core.order import dominates, domination_effect
 from bdma_lib.core.rules import JUST_ABOVE
 from bdma_lib.fast.choosing import HIGHEST, SAFE, Ties, last_front, sort_falling, weakest

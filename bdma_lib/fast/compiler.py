@@ -1,16 +1,19 @@
 """How kernels are compiled, kept on disk and announced."""
 
+import ctypes
 import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic, register_jitable
 
-from bdma_lib import digest, fast
-from bdma_lib.progress import announce
+from bdma_lib import fast
+from bdma_lib._helpers import digest
+from bdma_lib._helpers.progress import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -98,6 +101,34 @@ def call_landscape(_: Any, address: Any, x: Any, table: Any, numbers: Any, rng: 
         return outcome
 
     return OUTCOME(address, x, table, numbers, rng), emit
+
+
+GENERATOR = numba.typeof(np.random.default_rng(0))
+BITS = numba.typeof(np.random.PCG64(0))
+_DRAWS = "next_uint64", "next_uint32", "next_double"
+
+
+def addresses_of(rng: np.random.Generator) -> tuple[int, ...]:
+    """For `generator_at`. Numba's own way to pass a generator crashes if a Ctrl-C falls into it."""
+    interface = rng.bit_generator.ctypes
+    draws = [ctypes.cast(getattr(interface, name), ctypes.c_void_p).value or 0 for name in _DRAWS]
+    return interface.state_address, *draws
+
+
+@intrinsic
+def generator_at(_: Any, addresses: Any) -> Any:
+    """The generator itself, in a kernel. The caller has to keep it alive."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        generator = cgutils.create_struct_proxy(GENERATOR)(context, builder)
+        bits = cgutils.create_struct_proxy(BITS)(context, builder)
+        bits.state, *draws = cgutils.unpack_tuple(builder, arguments[0])
+        for name, address in zip(_DRAWS, draws):
+            setattr(bits, f"fnptr_{name}", address)
+        generator.bit_generator = bits._getvalue()
+        return generator._getvalue()
+
+    return GENERATOR(addresses), emit
 
 
 class _Announcer(event.Listener):

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 from bdma_lib.fast.compiler import inline, step, step_in_place
 
 METRICS = ("euclidean", "manhattan", "chebyshev")

@@ -3,17 +3,17 @@
 import functools
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers.checks import Floats, Integers
 from bdma_lib.core.candidates import TIES, Candidates, NoveltyArchive
 from bdma_lib.core.evolve import Genes, Population
 from bdma_lib.core.rules import bin_of
 from bdma_lib.fast import bdma2, landscapes, loop, rules
 from bdma_lib.fast.choosing import Flags, Ties
-from bdma_lib.fast.compiler import VERSION, kernel
+from bdma_lib.fast.compiler import VERSION, addresses_of, kernel
 from bdma_lib.fast.distances import METRICS, space_of
 from bdma_lib.fast.neighbors import ArchiveArrays, no_neighbors, visit_archive
 from bdma_lib.fast.workspace import Rule, Settings, measures, new_workspace
@@ -35,6 +35,14 @@ def ranks(f: Floats, b: Floats, metric: int, w: float) -> Integers:
 @kernel
 def adapted_w(f: Floats, b: Floats, metric: int) -> float:
     return bdma2.adapted_w(f, space_of(b, len(b), metric, False))
+
+
+def ranks_by(f: Floats, b: Floats, metric: str, w: float) -> Integers:
+    return ranks(f, b, METRICS.index(metric), w)
+
+
+def w_for(candidates: Candidates, metric: str) -> float:
+    return adapted_w(candidates.fitness, candidates.behaviors, METRICS.index(metric))
 
 
 @kernel
@@ -65,36 +73,74 @@ def survivors(given: dict[str, Any], c: Candidates, keep: int, settled: int) -> 
     return np.flatnonzero(~select(settings, f, points, archive, ties, keep, settled))
 
 
-def evolve(
-    p: Population,
-    given: dict[str, Any],
-    breeding: tuple[Genes, float, Any],  # the last is a variation, or None
-    landscape: tuple[Any, Floats, Floats],
-    log: loop.Log,
-    recorder: loop.RecordArrays,
-    stop: int,
-) -> None:
-    """Go on toward `stop` births. The population is whole afterwards, even after an error."""
-    n, a, m = len(p.fitness), len(p.archive.fitness), p.behaviors.shape[1]
-    room = max(min(p.founders, p.size), 2 * n + 1000 if "bin_size" in given else n) + 1
-    archive = _archive_arrays(p.archive, 2 * a + 200, m)
-    held = p.solutions, p.fitness, p.behaviors, p.born
-    members = tuple(np.resize(array, (room, *array.shape[1:])) for array in held)
-    settings = _settings(given | {"p_add": p.p_add}, room + len(archive.fitness))
-    counts = np.array([n, a, p.births, p.tie_seed])
+class Breeding(NamedTuple):
+    genes: Genes
+    mutation_rate: float
+    vary: Any  # a function from (parents, pedigree) to a child, or None for the paper's breeding
 
-    def vary() -> None:
+
+class Stride:
+    """A population in the arrays of the compiled loop. They are whole even after an error."""
+
+    def __init__(self, population: Population, given: dict[str, Any]) -> None:
+        self.population = population
+        n, archived = len(population.fitness), len(population.archive.fitness)
+        most = 2 * n + 1000 if "bin_size" in given else n  # MAP-Elites grows
+        room = max(min(population.founders, population.size), most) + 1
+        held = population.solutions, population.fitness, population.behaviors, population.born
+        self.members = loop.Members(*(np.resize(each, (room, *each.shape[1:])) for each in held))
+        m = population.behaviors.shape[1]
+        self.archive = _archive_arrays(population.archive, 2 * archived + 200, m)
+        neighbors = room + len(self.archive.fitness)
+        self.settings = _settings(given | {"p_add": population.p_add}, neighbors)
+        self.counts = np.array([n, archived, population.births, population.tie_seed, False])
+
+    @property
+    def is_evaluating(self) -> bool:
+        """Has a child been bred, whose result is not yet in?"""
+        return bool(self.counts[loop.IS_EVALUATING])
+
+    @property
+    def moment(self) -> bytes:
+        """It is another for each call that the loop makes into Python."""
+        return self.counts.tobytes()
+
+    def run(
+        self,
+        breeding: Breeding,
+        landscape: tuple[Any, Floats, Floats],
+        log: loop.Log,
+        recorder: loop.RecordArrays,
+        stop: int,
+    ) -> None:
+        """Go on toward `stop` births."""
+        solutions = self.members.solutions
         pedigree = recorder.pedigree if len(recorder.pedigree) else None
-        members[0][counts[0]] = breeding[2](members[0][: counts[0]], p.rng, pedigree)
 
-    plan = *breeding[:2], id(vary) if breeding[2] else 0, p.founders, p.size, stop
-    code = landscapes.by_address(*landscape)
-    try:
-        loop.evolve(settings, code, plan, members, archive, log, recorder, counts, p.rng)
-    finally:
-        n, a, p.births, p.tie_seed = counts.tolist()
-        p.solutions, p.fitness, p.behaviors, p.born = (array[:n] for array in members)
-        p.archive = NoveltyArchive(archive.fitness[:a], archive.points.T[:a])
+        def vary() -> None:
+            n = self.counts[loop.MEMBERS]
+            solutions[n] = breeding.vary(solutions[:n], pedigree)
+
+        plan = loop.Plan(
+            genes=breeding.genes,
+            mutation_rate=breeding.mutation_rate,
+            variation=id(vary) if breeding.vary else 0,
+            founders=self.population.founders,
+            keep=self.population.size,
+            stop=stop,
+        )
+        code = landscapes.by_address(*landscape)
+        arrays = self.members, self.archive, log, recorder, self.counts
+        loop.evolve(self.settings, code, plan, *arrays, addresses_of(self.population.rng))
+
+    def store_in(self, population: Population) -> None:
+        n, archived, population.births, population.tie_seed, _ = self.counts.tolist()
+        population.solutions = self.members.solutions[:n]
+        population.fitness = self.members.fitness[:n]
+        population.behaviors = self.members.behaviors[:n]
+        population.born = self.members.born[:n]
+        behaviors = self.archive.points.T[:archived]
+        population.archive = NoveltyArchive(self.archive.fitness[:archived], behaviors)
 
 
 def _settings(given: dict[str, Any], neighbors: int) -> Settings:

@@ -11,8 +11,8 @@ import numpy as np
 from numba.np.unsafe.ndarray import to_fixed_tuple
 from numpy.random import Generator
 
-from bdma_lib import digest
-from bdma_lib.checks import Floats
+from bdma_lib._helpers import digest
+from bdma_lib._helpers.checks import Floats
 from bdma_lib.fast.compiler import OUTCOME, call_python, inline, kernel, least
 from bdma_lib.fast.distances import copy
 

@@ -1,30 +1,54 @@
 """The loop, compiled. It works in place, and keeps the distances that a birth does not change."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers.checks import Floats, Integers
 from bdma_lib.core.evolve import Genes, child, founder
 from bdma_lib.core.rules import bin_of
 from bdma_lib.fast import neighbors
 from bdma_lib.fast.bdma2 import adapted_w
 from bdma_lib.fast.choosing import Flags, Ties
-from bdma_lib.fast.compiler import call_landscape, call_python, inline, kernel, step, step_in_place
+from bdma_lib.fast.compiler import (
+    call_landscape,
+    call_python,
+    generator_at,
+    inline,
+    kernel,
+    step,
+    step_in_place,
+)
 from bdma_lib.fast.distances import Space, copy, enter, row_of, space_of
 from bdma_lib.fast.landscapes import Landscape
 from bdma_lib.fast.neighbors import ArchiveArrays, Neighbors, mark_neighbors_stale
 from bdma_lib.fast.rules import select
 from bdma_lib.fast.workspace import Rule, Settings, measures, new_workspace
 
-Members = tuple[Floats, Floats, Floats, Integers]  # solutions, fitness, behaviors and born
-Plan = tuple[Genes, float, int, int, int, int]
+MEMBERS, ARCHIVED, BIRTHS, TIE_SEED, IS_EVALUATING = range(5)  # the entries of `counts`
 
 step(child)
 step(founder)
 inline(bin_of)
+
+
+class Members(NamedTuple):
+    """The population's arrays, with room to spare."""
+
+    solutions: Floats
+    fitness: Floats
+    behaviors: Floats
+    born: Integers
+
+
+class Plan(NamedTuple):
+    genes: Genes
+    mutation_rate: float
+    variation: int  # the `id` of a Python function that writes its child into the free row, or 0
+    founders: int
+    keep: int
+    stop: int
 
 
 class Log(NamedTuple):
@@ -37,6 +61,7 @@ class Log(NamedTuple):
     target: float
     best: Floats  # its fitness, its genes and its behavior
     counts: Integers  # of rows, and of failures
+    failed: Floats  # the latest solution whose evaluation failed
 
 
 class RecordArrays(NamedTuple):
@@ -61,13 +86,15 @@ def evolve(
     log: Log,
     recorder: RecordArrays,
     counts: Integers,
-    rng: Generator,
+    generator: tuple[int, ...],
 ) -> None:
     """Go on until the stop or the target, or until the population or the archive needs more room.
 
     `counts` is up to date after each birth, since the next evaluation may raise.
     """
-    (solutions, f, behaviors, born), (n, archived, births, tie_seed) = members, counts
+    rng: Any = generator_at(generator)  # type: ignore[call-arg]
+    solutions, f, behaviors, born = members
+    n, archived, births, tie_seed, _ = counts
     genes, mutation_rate, variation, founders, keep, stop = plan
     space = space_of(behaviors[:0], len(f), settings.metric, measures(settings))
     known, work = neighbors.no_neighbors(len(f), settings.k), new_workspace(settings.k, len(f))
@@ -83,7 +110,7 @@ def evolve(
             pedigree[i] = -1
         if births < founders:
             x = founder(genes, rng)
-        elif variation:  # the `id` of a Python function that writes its child into the free row
+        elif variation:
             call_python(variation)  # type: ignore[call-arg]
             x = solutions[n].copy()
         else:
@@ -92,6 +119,7 @@ def evolve(
             if pedigree[i] >= 0:
                 pedigree[i] = recorder.row_of[born[pedigree[i]]]
         address, table, numbers = landscape
+        counts[IS_EVALUATING] = True
         fitness, behavior = call_landscape(address, x, table, numbers, rng)  # type: ignore[call-arg, var-annotated]
         is_due, w = births + 1 == log.when[log.counts[0]], math.nan
         if is_recorded:
@@ -99,6 +127,7 @@ def evolve(
 
         if math.isnan(fitness):
             log.counts[1] += 1
+            copy(x, log.failed)
         else:
             note(log, x, fitness, behavior)
             put(members, n, x, fitness, behavior, births)
@@ -118,7 +147,9 @@ def evolve(
             n = remove(settings, members, space, known, n, work.dropped)
             tie_seed = int(rng.random() * 2**53)
         births += 1
-        counts[0], counts[1], counts[2], counts[3] = n, archived, births, tie_seed
+        counts[MEMBERS], counts[ARCHIVED] = n, archived
+        counts[BIRTHS], counts[TIE_SEED] = births, tie_seed
+        counts[IS_EVALUATING] = False
         if is_due:
             write_row(log, f[:n], behaviors, w)
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 from bdma_lib.fast.compiler import inline, least, most, step, step_in_place
 from bdma_lib.fast.distances import Space, copy, measure, row_of
 

@@ -2,7 +2,7 @@
 
 import math
 
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers.checks import Floats, Integers
 from bdma_lib.fast.choosing import HIGHEST, SAFE, last_front, sort_falling
 from bdma_lib.fast.compiler import inline, step_in_place
 from bdma_lib.fast.workspace import Workspace

@@ -2,7 +2,7 @@
 
 import math
 
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers.checks import Floats, Integers
 from bdma_lib.core.rules import count_explorers, scaled
 from bdma_lib.fast.bdma2 import adapted_w, stepping_stones
 from bdma_lib.fast.choosing import HIGHEST, SAFE, Flags, Ties, standing, weakest

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers.checks import Floats, Integers
 from bdma_lib.core.rules import scaled
 from bdma_lib.fast.choosing import HIGHEST, Flags, Ties, sort_falling, standing
 from bdma_lib.fast.compiler import inline, least, most, step

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from bdma_lib.checks import Floats, Integers
-from bdma_lib.fast import TESTED
+from bdma_lib._helpers.checks import Floats, Integers
+from bdma_lib.fast.accelerator import TESTED
 from bdma_lib.fast.choosing import Flags
 from bdma_lib.fast.compiler import inline, step
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdma_lib import checks
-from bdma_lib.checks import Floats
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Floats
 from bdma_lib.core import arithmetic, order
 from bdma_lib.order.metrics import Metric, check_metric, distances
 

@@ -5,11 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdma_lib import checks, fast
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Floats, Integers
+from bdma_lib._helpers.progress import counted
 from bdma_lib.core.order import dominates
-from bdma_lib.order.metrics import METRICS, Metric, check_metric, distances, seconds_to_measure
-from bdma_lib.progress import counted
+from bdma_lib.fast import accelerator
+from bdma_lib.order.metrics import Metric, check_metric, distances
 
 SWEEP_FROM = 1000  # solutions
 CELL = 128  # `critical_w` rules out so many neighboring solutions at a time
@@ -67,13 +68,13 @@ def domination_ranks(
         order = np.argsort(falling)
         if not np.diff(falling[order]).all():
             order = np.lexsort((-f, falling))
-        if compiled := fast.choose("ranks_on_a_line", len(f) * 1e-5):
-            return compiled.landscapes.compiled_unchanged(ranks_on_a_line)(f, b[:, 0], w, order)
-        return ranks_on_a_line(f, b[:, 0], w, order)
+        ranks = accelerator.unchanged(ranks_on_a_line, len(f), f, b[:, 0], w, order)
+        return ranks_on_a_line(f, b[:, 0], w, order) if ranks is None else ranks
     order = np.argsort(-f)  # so that whoever dominates a solution is ranked before it
-    f, b, ranks = f[order], b[order], np.zeros(len(f), dtype=np.int64)
-    if compiled := fast.choose("ranks", seconds_to_measure(b, metric) / 2):
-        return compiled.ranks(f, b, METRICS.index(metric), w)[np.argsort(order)]
+    f, b = f[order], b[order]
+    if (ranks := accelerator.ranks(f, b, metric, w)) is not None:
+        return ranks[np.argsort(order)]
+    ranks = np.zeros(len(f), dtype=np.int64)
     for i in range(len(f)):
         [d] = distances(b[[i]], b[:i], metric)
         with np.errstate(invalid="ignore"):  # at w = 0, an infinite distance gives False

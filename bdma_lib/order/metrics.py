@@ -7,8 +7,8 @@ from numbers import Real
 
 import numpy as np
 
-from bdma_lib import checks
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Floats, Integers
 from bdma_lib.core import arithmetic
 
 Metric = str | Callable[[Floats, Floats], float]
@@ -41,11 +41,6 @@ def squared_distances(a: Floats, b: Floats, metric: Metric = "euclidean") -> Flo
 def measure_for(metric: Metric) -> Callable[[Floats, Floats], Floats] | None:
     """The `measure` of `Candidates`, which know the Euclidean one themselves."""
     return None if metric == "euclidean" else functools.partial(squared_distances, metric=metric)
-
-
-def seconds_to_measure(b: Floats, metric: Metric) -> float:
-    """Roughly how long all pairs take in NumPy, or 0 if the accelerator cannot help."""
-    return 0 if callable(metric) else len(b) * (1e-5 + (b.size + 4 * len(b)) * 2e-9)
 
 
 def finder(b: Floats, metric: Metric) -> Callable[[Floats, int], tuple[Floats, Integers]]:

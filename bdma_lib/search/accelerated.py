@@ -1,87 +1,130 @@
-"""Handing a run to the compiled loop."""
+"""Handing a run to the compiled loop, which takes many births as one step."""
 
 import time
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from bdma_lib.algorithms.base import Rule, seconds_to_select, settings_of
-from bdma_lib.domains.base import is_compilable
+from bdma_lib.fast import accelerator
+from bdma_lib.search.breeder import blank_pedigrees
 from bdma_lib.search.evaluation import Evaluator
-from bdma_lib.search.history import History
 from bdma_lib.search.pending import Pending
 from bdma_lib.search.recorder import Recorder
-from bdma_lib.search.state import State
-from bdma_lib.search.variation import child_by
-from bdma_lib.variations.multi_scale import MultiScale
+from bdma_lib.search.state import State, shallow_copy
 
-SECONDS_BETWEEN_RETURNS = 0.2  # seconds between returns to Python, for Ctrl-C and the progress bar
+SECONDS_BETWEEN_RETURNS = 0.2  # to Python, for Ctrl-C and the progress bar
 
 
-def seconds_to_run(state: State, domain: Any, births: int) -> float:
+def seconds_to_run(state: State, domain: Any, last: int) -> float:
     """Roughly how long the plain loop takes, or 0 if the compiled one cannot stand in for it."""
-    rule = state.algorithm
-    has_our_select = getattr(type(rule), "select", None) is Rule.select
-    is_plain = isinstance(state.variation, MultiScale) or state.initial.dtype == object
-    if is_plain or not has_our_select or rule.grows != hasattr(rule, "bin_size"):
+    is_plain = state.breeder.variation.learns or state.breeder.initial.dtype == object
+    if is_plain or state.selector.has_own_select:
         return 0
-    n, m = min(state.founders, state.size), getattr(domain, "behavior_dimensions", 1)
-    selecting = seconds_to_select(rule, n + 1, int(births * state.p_add / 2), m, n)
-    each = 1e-4 + domain.dimensions * 2e-6 + (domain.seconds() if is_compilable(domain) else 0)
-    selections = births - max(state.founders, state.births)
-    return (births - state.births) * each + selections * selecting if selecting else 0
+    return accelerator.seconds_to_run(state.selector.algorithm, state.population, domain, last)
 
 
-def strides(
-    compiled: Any, state: State, evaluator: Evaluator, history: History, target: float
-) -> Iterator[None]:
-    """Like `evolve.evolve`, but each step is many births."""
-    domain, genes, births = evaluator.domain, len(state.genes.low), int(history.when[-1])
-    row = np.empty(genes + 1 + state.behaviors.shape[1])
-    x, outcome, pedigree = row[:genes], row[genes:], state.blank_pedigrees(1)
-    waiting, idle = Pending(row[None, :genes], 1, pedigrees=pedigree), Pending()
-    recorder = state.recorder or Recorder.empty(state.solutions, genes)
-    record_arrays = compiled.loop.RecordArrays(*recorder.arrays(), pedigree[0])
+def loop_for(state: State, evaluator: Evaluator, last: int, target: float) -> "CompiledLoop | None":
+    """The compiled loop, if it can do this run and is worth it."""
+    if not evaluator.is_steady:
+        return None
+    kernels = accelerator.choose("evolve", seconds_to_run(state, evaluator.domain, last))
+    return kernels and CompiledLoop(kernels, state, evaluator, target)
 
-    rng_state = None  # from before a call of the user's code that may draw, while it lasts
 
-    def vary(*arguments: Any) -> Any:
-        nonlocal rng_state
-        rng_state = state.rng.bit_generator.state
-        child = child_by(state.variation, state.genes, *arguments)
-        rng_state = None
-        return child
+class CompiledLoop:
+    """It calls back into Python for a variation or a domain of the user's."""
 
-    def in_python() -> None:
-        nonlocal rng_state
-        state.pending = waiting
-        rng_state = state.rng.bit_generator.state if evaluator.trial.is_noisy else None
-        outcome[0], behavior = evaluator.one(x)
-        state.pending, rng_state = idle, None
-        if len(behavior):
-            outcome[1:] = behavior
+    def __init__(self, kernels: Any, state: State, evaluator: Evaluator, target: float) -> None:
+        self.kernels = kernels
+        self.evaluator = evaluator
+        self.target = target
+        self.settings = accelerator.settings_of(state.selector.algorithm)
+        self.rng = state.population.rng
+        self.child = state.breeder.variation.breeder(state.population, state.genes, {}, None)
+        self.is_built_in = accelerator.is_compilable(evaluator.domain)
+        self.has_failed = False
+        self.evaluate = self._evaluate  # compiled code holds its address, so it has to stay
+        self.births_at_once = 500 if self.is_built_in else 1
+        self.stride: Any = None
+        self.before_drawing: tuple[Any, Any] = None, None  # a moment, and the generator then
 
-    if is_compilable(domain):
-        landscape, stride = compiled.landscapes.built_in(*domain.formula()), 500
-    else:
-        landscape, stride = compiled.landscapes.in_python(in_python, row), 1
-    arrays = history.when, history.rows, history.bins, history.best_in_bin
-    settings = settings_of(state.algorithm)
-    breeding = state.genes, state.mutation_rate, None if state.variation is None else vary
-    while True:
-        best = np.r_[state.best_fitness, state.best_solution, state.best_behavior]
-        counts = np.array([history.written, state.failures])
-        log = compiled.loop.Log(*arrays, target, best, counts)
-        start, stop = time.perf_counter(), min(state.births + stride, births)
+    def can_go_on_from(self, state: State) -> bool:
+        """The plain loop takes the first survivor, the initial solutions and any that wait."""
+        has_begun = len(state.population.fitness) > 0
+        has_used_initial = state.population.births >= len(state.breeder.initial)
+        is_idle = state.breeder.pending.rows is None
+        return has_begun and has_used_initial and is_idle and not self.has_failed
+
+    def after_stride(self, state: State, last: int) -> tuple[State, BaseException | None]:
+        """The state some births later, and the error that stopped it there, if any."""
+        population, ledger = shallow_copy(state.population), shallow_copy(state.ledger)
+        genes = len(state.genes.low)
+        row = np.empty(genes + 1 + population.behaviors.shape[1])
+        self.solution, self.outcome = row[:genes], row[genes:]  # of the child under evaluation
+        history = ledger.history
+        assert history is not None
+        ledger.best_in_bin = ledger.best_in_bin.copy()
+        best = np.r_[ledger.best_fitness, ledger.best_solution, ledger.best_behavior]
+        log = self.kernels.loop.Log(
+            when=history.when,
+            rows=history.rows,
+            bins=history.bins,
+            best_in_bin=ledger.best_in_bin,
+            target=self.target,
+            best=best,
+            counts=np.array([ledger.samples, ledger.failures]),
+            failed=np.empty(genes),
+        )
+        pedigrees = blank_pedigrees(ledger.recorder, 1)
+        recorder = ledger.recorder or Recorder.empty(population.solutions, genes)
+        record = self.kernels.loop.RecordArrays(*recorder.arrays(), pedigrees[0])
+        self.stride = self.kernels.Stride(population, self.settings)
+        vary = None if state.breeder.given is None else self._vary
+        breeding = self.kernels.Breeding(state.genes, state.breeder.mutation_rate, vary)
+
+        start = time.perf_counter()
+        stop = min(population.births + self.births_at_once, last)
+        error = None
         try:
-            compiled.evolve(state, settings, breeding, landscape, log, record_arrays, stop)
-        finally:
-            history.written, state.failures = log.counts.tolist()
-            state.best_fitness, state.best_solution = float(best[0]), best[1 : 1 + genes]
-            state.best_behavior = best[1 + genes :]
-            if rng_state:
-                state.note_error(state.snapshot() | {"rng_state": rng_state})
+            self.stride.run(breeding, self._landscape(row), log, record, stop)
+        except BaseException as caught:
+            error = caught
         took = max(time.perf_counter() - start, SECONDS_BETWEEN_RETURNS / 100)
-        stride = min(int(stride * SECONDS_BETWEEN_RETURNS / took) + 1, 10**5)
-        yield
+        wanted = int(self.births_at_once * SECONDS_BETWEEN_RETURNS / took) + 1
+        self.births_at_once = min(wanted, 10**5)
+
+        self.stride.store_in(population)
+        ledger.samples, ledger.failures = log.counts.tolist()
+        ledger.best_fitness = float(best[0])
+        ledger.best_solution = best[1 : 1 + genes]
+        ledger.best_behavior = best[1 + genes :]
+        if self.is_built_in and ledger.failures > state.ledger.failures:
+            self.evaluator.describe_failure(log.failed)
+        breeder = state.breeder
+        if self.stride.is_evaluating:
+            breeder = breeder.waiting_for(Pending().plus(self.solution[None].copy(), pedigrees))
+        after = State(population, state.selector, breeder, ledger)
+        moment, rng_state = self.before_drawing
+        if moment == self.stride.moment:  # that call of the user's code has not counted
+            return after.resuming_from(after, rng_state), error
+        if error and not self.stride.is_evaluating and accelerator.is_numbas_fault(error):
+            self.has_failed = True
+            accelerator.give_up(error)
+            return after, None
+        return after, error
+
+    def _landscape(self, row: Any) -> Any:
+        if self.is_built_in:
+            return self.kernels.landscapes.built_in(*self.evaluator.domain.formula())
+        return self.kernels.landscapes.in_python(self.evaluate, row)
+
+    def _vary(self, parents: Any, pedigree: Any) -> Any:
+        self.before_drawing = self.stride.moment, self.rng.bit_generator.state
+        return self.child(parents, self.rng, pedigree)
+
+    def _evaluate(self) -> None:
+        if self.evaluator.trial.is_noisy:
+            self.before_drawing = self.stride.moment, self.rng.bit_generator.state
+        self.outcome[0], behavior = self.evaluator.one(self.solution)
+        if len(behavior):
+            self.outcome[1:] = behavior

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdma_lib import checks
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Floats, Integers, Seed
 from bdma_lib.algorithms.base import Algorithm
 from bdma_lib.algorithms.scale_free import ScaleFree
-from bdma_lib.checks import Floats, Integers, Seed
-from bdma_lib.core.evolve import Children, step
-from bdma_lib.domains.genes import gene_limits
+from bdma_lib.core.evolve import Genes, Population
 from bdma_lib.order.metrics import finder
+from bdma_lib.search.breeder import Breeder, blank_pedigrees
+from bdma_lib.search.evaluation import Batch
+from bdma_lib.search.pending import Pending
 from bdma_lib.search.record import as_table
-from bdma_lib.search.state import State
+from bdma_lib.search.state import Rewinding, State
 
 FIELDS = {"solution": "solutions", "objective": "fitness", "measures": "behaviors", "index": "born"}
 Data = dict[str, Any]
@@ -82,10 +84,21 @@ class Archive:
         self._start(algorithm, checks.generator(seed))
 
     def _start(self, algorithm: Algorithm, rng: np.random.Generator) -> None:
-        genes = gene_limits(self.solution_dim, (0, 0), 0, None)
-        self._population = State(algorithm, self.capacity, genes, 1.0, rng)
-        self._population.size = self.capacity  # even for an algorithm that would grow
-        self._population.behaviors = np.empty((0, self.measure_dim))
+        no_genes = Genes(*np.empty((5, 0)))  # pyribs' emitters do the breeding
+        breeder = Breeder(no_genes, 1.0, None, np.empty((0, self.solution_dim)))
+        state = State.start(algorithm, self.capacity, breeder, rng)
+        state.population.size = self.capacity  # even for an algorithm that would grow
+        state.population.behaviors = np.empty((0, self.measure_dim))
+        self._state = state
+
+    @property
+    def _population(self) -> Population:
+        return self._state.population
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        if "_population" in stored:  # its name before format 6
+            stored["_state"] = stored.pop("_population")
+        vars(self).update(stored)
 
     def __len__(self) -> int:
         return len(self._population.fitness)
@@ -163,12 +176,15 @@ class Archive:
         extras = self._joined(fields, len(f))
         if n:
             nearest = self._finder()
-            gaps, neighbors = nearest(b, min(getattr(population.algorithm, "k", 5), n))
+            gaps, neighbors = nearest(b, min(self._neighbors, n))
             info["novelty"] = gaps.mean(axis=1)
             info["local_competition"] += (f[:, None] > population.fitness[neighbors]).sum(axis=1)
             info["value"] = f - population.fitness[nearest(b, 1)[1][:, 0]]
-        kept = step(population, Children(x, f, b), population.select)
-        self._extras = {name: values[kept] for name, values in extras.items()}
+        batch = Batch(x, f, b, tried=x, outcomes=list(zip(f.tolist(), b)), error=None)
+        with Rewinding(self, "_state"):
+            state, kept = self._state.after_step(batch, blank_pedigrees(None, len(f)), Pending())
+            extras = {name: values[kept] for name, values in extras.items()}
+            vars(self).update(_state=state, _extras=extras)  # both at once, in case of a Ctrl-C
         info["status"][kept[kept >= n] - n] = 2
         return info
 
@@ -190,10 +206,14 @@ class Archive:
             joined[name] = np.concatenate([old, new])
         return joined
 
+    @property
+    def _neighbors(self) -> int:
+        return getattr(self._state.selector.algorithm, "k", 5)
+
     def _finder(self) -> Callable[[Floats, int], tuple[Floats, Integers]]:
         """A way to find the nearest members, as the algorithm measures distance."""
-        algorithm, b = self._population.algorithm, self._population.behaviors
-        metric = self._population.metric
+        algorithm, metric = self._state.selector.algorithm, self._state.selector.metric
+        b = self._population.behaviors
         if not isinstance(algorithm, ScaleFree) or callable(metric):
             return finder(b, metric)
         span = np.array([np.ptp(axis) or 1.0 for axis in b.T])
@@ -208,7 +228,7 @@ class Archive:
 
     def clear(self) -> None:
         """Remove all members."""
-        self._start(self._population.algorithm, self._population.rng)
+        self._start(self._state.selector.algorithm, self._population.rng)
         self._extras = {name: values[:0] for name, values in self._extras.items()}
 
     def retrieve(self, measures: ArrayLike) -> tuple[Any, Data]:

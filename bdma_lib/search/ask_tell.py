@@ -1,5 +1,6 @@
 """The search loop turned inside out, for problems that are evaluated elsewhere."""
 
+import copy
 import pickle
 import warnings
 from pathlib import Path
@@ -7,12 +8,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from bdma_lib import checks, copying, digest
+from bdma_lib._helpers import checks, copying, digest
+from bdma_lib._helpers.checks import Floats, Seed
+from bdma_lib._helpers.files import write_atomically
 from bdma_lib.algorithms.base import Algorithm
-from bdma_lib.checks import Floats, Seed
-from bdma_lib.core.evolve import step
 from bdma_lib.domains.genes import PAPER_BOUNDS, PAPER_SIGMA, gene_limits, warn_of_unsuitable_sigma
-from bdma_lib.files import write_atomically
+from bdma_lib.search.breeder import Breeder, blank_pedigrees
 from bdma_lib.search.evaluation import batch_of, outcomes_of
 from bdma_lib.search.pending import Pending
 from bdma_lib.search.record import Record
@@ -26,8 +27,8 @@ from bdma_lib.search.solutions import (
     nearest_equal,
     objects,
 )
-from bdma_lib.search.state import State
-from bdma_lib.search.variation import check_variation, name_of, warn_of_ignored_settings
+from bdma_lib.search.state import Rewinding, RewindingOnResume, State, holds
+from bdma_lib.search.variation import name_of, warn_of_ignored_settings
 
 
 class Search:
@@ -81,28 +82,28 @@ class Search:
         genes = gene_limits(dimensions, bounds, sigma, start)
         checks.fits_in_memory(f"A population of {size:,}", size * len(genes.low))
         rate = checks.number("mutation_rate", mutation_rate, 0, 1)
-        self.state = State(algorithm, size, genes, rate, checks.generator(seed))
         checks.choice("skip_failures", skip_failures, (False, True))
-        self.skip_failures, self.state.variation = skip_failures, variation
+        checks.choice("record", record, (False, True))
+        is_users = callable(variation) and not digest.is_ours(variation)
+        breeder = Breeder(genes, rate, variation, checked_initial(initial, genes, is_users))
+        breeder.check()
+        self.state = State.start(algorithm, size, breeder, checks.generator(seed))
+        self.skip_failures = skip_failures
+        if record:
+            self.state.ledger.recorder = Recorder.empty(breeder.initial, len(genes.low))
         if variation is None:
             warn_of_unsuitable_sigma(genes)
-        else:
-            check_variation(variation, genes, rate)
-        is_users = callable(variation) and not digest.is_ours(variation)
-        self.state.start_from(checked_initial(initial, genes, is_users))
-        warn_of_ignored_settings(variation, genes, self.state.initial, bounds, sigma)
-        checks.choice("record", record, (False, True))
-        if record:
-            self.state.recorder = Recorder.empty(self.state.solutions, len(genes.low))
+        warn_of_ignored_settings(breeder, bounds, sigma)
 
     def ask(self, n: int = 1) -> Any:
         """Return n new solutions, shape (n, dimensions). They are `pending` until they are told."""
         n, dimensions = checks.whole("n", n, 1), len(self.state.genes.low)
         checks.fits_in_memory(f"{n:,} solutions", n * (dimensions + 20))  # with each one's array
-        self.state.before_the_error = None
-        solutions, pedigrees = self.state.breed(n)
-        self.state.pending.add(solutions, pedigrees)
-        return handed_out(solutions)
+        with RewindingOnResume(self):
+            state = self.state.after_breeding(n)
+            solutions = handed_out(state.breeder.pending.rows[-n:])  # type: ignore[index]
+            self.state = state
+        return solutions
 
     def tell(
         self,
@@ -122,51 +123,49 @@ class Search:
             replace: If one of the solutions is a survivor, forget its old result. That is how
                 to evaluate a noisy problem again.
         """
-        state, outcomes = self.state, outcomes_of(fitness, behaviors, self.skip_failures)
+        outcomes = outcomes_of(fitness, behaviors, self.skip_failures)
+        population, recorder = self.state.population, self.state.ledger.recorder
+        asked = self.state.breeder.pending
         if solutions is None:
-            told, pending = state.pending.implied(len(outcomes)), Pending()
-            unasked, pedigrees = told[:0], state.pending.pedigrees[-len(told) :]
+            told = asked.implied(len(outcomes))
+            pedigrees = asked.pedigrees[-len(told) :]
+            pending = Pending()
+            unasked = told[:0]
         else:
-            if state.initial.dtype == object:
-                told = objects("solutions", solutions)
-            else:
-                told = checks.solutions("solutions", solutions, len(state.genes.low))
-            if len(told) != len(outcomes):
-                raise ValueError(f"solutions has {len(told)} rows, got {len(outcomes)} results")
-            pedigrees = state.blank_pedigrees(len(told))
-            pending, unasked = state.pending.without(told, pedigrees)
+            told = self._checked(solutions, len(outcomes))
+            pedigrees = blank_pedigrees(recorder, len(told))
+            pending, unasked = asked.without(told, pedigrees)
             if replace:
                 told = self._recognized(told, unasked)
+            if replace and recorder:
+                recorder.inherit(population, told, pedigrees)
         batch = batch_of(told, outcomes)
-        shape, m = batch.behaviors.shape, state.behaviors.shape[1]
-        if len(state.fitness) and len(batch.fitness) and shape[1] != m:
+        shape, m = batch.behaviors.shape, population.behaviors.shape[1]
+        if len(population.fitness) and len(batch.fitness) and shape[1] != m:
             raise ValueError(f"behaviors must have shape (n, {m}) as before, got {shape}")
-        if not replace and state.holds(unasked).any():
+        if not replace and holds(population, unasked).any():
             warnings.warn(
                 "Some of these solutions are survivors already. Their old results stay, and the "
                 "new ones compete as copies. To forget the old ones: tell(..., replace=True).",
                 stacklevel=2,
             )
-        if state.recorder:
-            if replace and solutions is not None:
-                state.recorder.inherit(state, told, pedigrees)
-            state.recorder.write(state, batch, pedigrees)
-        before = dict(vars(state))
-        try:
-            if replace:
-                state.forget(batch.solutions)
-            step(state, batch, state.select)
-        except BaseException:
-            vars(state).update(before)
-            raise
-        for x, outcome in zip(told, outcomes):
-            state.note(x, *outcome)
-        state.pending, state.before_the_error = pending, None
+        with Rewinding(self):
+            self.state, _ = self.state.after_step(batch, pedigrees, pending, replace)
+
+    def _checked(self, solutions: Any, count: int) -> Any:
+        if self.state.breeder.initial.dtype == object:
+            told = objects("solutions", solutions)
+        else:
+            told = checks.solutions("solutions", solutions, len(self.state.genes.low))
+        if len(told) != count:
+            raise ValueError(f"solutions has {len(told)} rows, got {count} results")
+        return told
 
     def _recognized(self, told: Any, unasked: Any) -> Any:
         """Put back the originals of solutions that have been through a file."""
-        state, told, strangers = self.state, told.copy(), {key(x) for x in unasked}
-        known = as_rows([*state.solutions, state.best_solution], told)
+        told = told.copy()
+        strangers = {key(x) for x in unasked}
+        known = as_rows([*self.state.population.solutions, self.state.ledger.best_solution], told)
         for i in [i for i, x in enumerate(told) if key(x) in strangers]:
             if (match := nearest_equal(known, told[i])) is not None:
                 told[i] = known[match]
@@ -184,55 +183,57 @@ class Search:
 
         A repaired solution matches none of them. So after 100 such, each strikes out the oldest.
         """
-        return None if self.state.pending.rows is None else handed_out(self.state.pending.rows)
+        rows = self.state.breeder.pending.rows
+        return None if rows is None else handed_out(rows)
 
     @property
     def best_fitness(self) -> float:
         """The best of all results that were told, survivors or not."""
-        return self.state.best_fitness
+        return self.state.ledger.best_fitness
 
     @property
     def best_solution(self) -> Any:
         """That solution, shape (dimensions,)."""
-        return copied(self.state.best_solution)
+        return copied(self.state.ledger.best_solution)
 
     @property
     def best_behavior(self) -> Floats:
         """Its behavior, shape (m,)."""
-        return self.state.best_behavior.copy()
+        return self.state.ledger.best_behavior.copy()
 
     @property
     def record(self) -> Record | None:
         """The `Record` of all results so far, if the search has `record=True`, or else None."""
-        state = self.state
-        if state.recorder is None:
+        ledger = self.state.ledger
+        if ledger.recorder is None:
             return None
-        return state.recorder.record(state, state.best_fitness, state.best_solution)
+        best = ledger.best_fitness, ledger.best_solution
+        return ledger.recorder.record(self.state.population, *best)
 
     @property
     def evaluations(self) -> int:
         """How many results have been told, failures included."""
-        return self.state.births
+        return self.state.population.births
 
     @property
     def failures(self) -> int:
         """How many of them were skipped as failures."""
-        return self.state.failures
+        return self.state.ledger.failures
 
     @property
     def solutions(self) -> Any:
         """The survivors, shape (n, dimensions)."""
-        return handed_out(self.state.solutions)
+        return handed_out(self.state.population.solutions)
 
     @property
     def fitness(self) -> Floats:
         """The survivors' fitness, shape (n,)."""
-        return self.state.fitness.copy()
+        return self.state.population.fitness.copy()
 
     @property
     def behaviors(self) -> Floats:
         """The survivors' behaviors, shape (n, m)."""
-        return self.state.behaviors.copy()
+        return self.state.population.behaviors.copy()
 
     def save(self, path: str | Path) -> None:
         """Write a checkpoint. If that is interrupted, the previous one remains."""
@@ -253,20 +254,25 @@ class Search:
             raise ValueError(f"{path} is damaged or cannot be read here: {error}") from error
         if not isinstance(search, cls):
             raise ValueError(f"{path} must hold a Search, got {type(search).__name__}")
-        stored = search.state.variation
+        stored = search.state.breeder.given
         if variation is None and stored is not None and not copying.is_live(stored):
             warnings.warn(
                 f"The variation {name_of(stored)} is the checkpoint's copy, with the global "
                 "variables as they were then. To run your own: Search.load(path, variation=...).",
                 stacklevel=2,
             )
-        search.state.adopt(variation)
+        search.state.breeder = search.state.breeder.adopting(variation)
         return search
+
+    def __copy__(self) -> "Search":
+        """Two searches must not write in one record, or draw from one generator."""
+        return copy.deepcopy(self)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         if "_population" in stored:  # before format 3, what was pending stood beside the state
             stored["state"] = stored.pop("_population")
+            breeder = stored["state"].breeder
             for rows in stored.pop("_earlier", None), stored.pop("_asked", None):
                 if rows is not None:
-                    stored["state"].pending.add(rows, stored["state"].blank_pedigrees(len(rows)))
+                    breeder.pending = breeder.pending.plus(rows, blank_pedigrees(None, len(rows)))
         vars(self).update(stored)

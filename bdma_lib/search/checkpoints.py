@@ -1,35 +1,81 @@
 """The stored form of a search's state, and so of every checkpoint."""
 
 import math
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
-from bdma_lib.checks import Floats
+from bdma_lib._helpers.checks import Floats
 from bdma_lib.core.candidates import NoveltyArchive
-from bdma_lib.core.evolve import Genes
+from bdma_lib.core.evolve import Genes, Population
+from bdma_lib.search.breeder import Breeder
+from bdma_lib.search.ledger import Ledger
 from bdma_lib.search.pending import Pending
+from bdma_lib.search.problem import Problem
 from bdma_lib.search.recorder import Recorder
+from bdma_lib.search.selector import Selector
 from bdma_lib.search.solutions import key
 
-FORMAT = 5
-STORED = (
-    *("algorithm", "rng", "mutation_rate", "founders", "size", "tie_seed", "births", "failures"),
-    *("solutions", "fitness", "behaviors", "born", "best_fitness", "best_solution"),
-    *("variation", "initial", "initial_used", "steps"),
-    *("best_behavior", "best_in_bin", "before_the_error"),
+FORMAT = 6
+OF_POPULATION = (
+    *("rng", "founders", "size", "tie_seed", "births"),
+    *("solutions", "fitness", "behaviors", "born"),
 )
+OF_LEDGER = "best_solution", "best_fitness", "best_behavior", "failures", "best_in_bin"
 
 
-def pack(state: dict[str, Any]) -> dict[str, Any]:
+def pack(
+    population: Population,
+    selector: Selector,
+    breeder: Breeder,
+    ledger: Ledger,
+    before_the_error: Any,
+) -> dict[str, Any]:
     """Plain tuples and arrays, so that a checkpoint names few of our classes."""
-    stored = {name: state[name] for name in STORED} | {"pending": astuple(state["pending"])}
-    stored["recorder"] = state["recorder"] and state["recorder"].arrays(state["births"])
-    return stored | {"format": FORMAT, "genes": (*state["genes"],), "archive": (*state["archive"],)}
+    return {
+        "format": FORMAT,
+        **{name: getattr(population, name) for name in OF_POPULATION},
+        "archive": tuple(population.archive),
+        "algorithm": selector.algorithm,
+        "genes": tuple(breeder.genes),
+        "mutation_rate": breeder.mutation_rate,
+        "variation": breeder.given,
+        "initial": breeder.initial,
+        "initial_used": breeder.initial_used,
+        "steps": breeder.memory,
+        "pending": tuple(breeder.pending),
+        **{name: getattr(ledger, name) for name in OF_LEDGER},
+        "recorder": ledger.recorder and ledger.recorder.arrays(population.births),
+        "problem": ledger.problem and tuple(ledger.problem),
+        "before_the_error": before_the_error,
+    }
 
 
 def unpack(stored: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `pack`, from what any release has stored."""
+    stored = _up_to_date(stored)
+    selector = Selector(stored["algorithm"])
+    population = object.__new__(Population)
+    vars(population).update({name: stored[name] for name in OF_POPULATION})
+    population.archive = NoveltyArchive(*stored["archive"])
+    population.p_add = selector.p_add
+    breeder = Breeder(
+        genes=Genes(*stored["genes"]),
+        mutation_rate=stored["mutation_rate"],
+        given=stored["variation"],
+        initial=stored["initial"],
+        initial_used=stored["initial_used"],
+        memory=stored["steps"],
+        pending=Pending(*stored["pending"]),
+    )
+    ledger = Ledger(**{name: stored[name] for name in OF_LEDGER})
+    ledger.recorder = stored["recorder"] and Recorder(*stored["recorder"])
+    ledger.problem = stored["problem"] and Problem(*stored["problem"])
+    parts = {"population": population, "selector": selector, "breeder": breeder, "ledger": ledger}
+    return parts | {"before_the_error": stored["before_the_error"]}
+
+
+def _up_to_date(stored: dict[str, Any]) -> dict[str, Any]:
     if stored["format"] > FORMAT:
         raise ValueError(
             f"the checkpoint has format {stored['format']}, and this bdma_lib reads up to "
@@ -42,15 +88,16 @@ def unpack(stored: dict[str, Any]) -> dict[str, Any]:
     if stored["format"] < 4:  # it had only the paper's breeding
         stored |= {"variation": None, "steps": {}}
         stored |= {"initial": stored["solutions"][:0], "initial_used": 0}
-    pending = Pending(*stored["pending"])
     if stored["format"] < 5:  # it had no record
         stored |= {"recorder": None, "best_behavior": behavior_of_best(stored)}
         stored |= {"best_in_bin": np.empty(0), "before_the_error": None}
+        pending = Pending(*stored["pending"])
         if pending.rows is not None:
-            pending.pedigrees = np.empty((len(pending.rows), 0), dtype=np.int64)
-    state = {name: stored[name] for name in STORED} | {"pending": pending}
-    state["recorder"] = stored["recorder"] and Recorder(*stored["recorder"])
-    return state | {"genes": Genes(*stored["genes"]), "archive": NoveltyArchive(*stored["archive"])}
+            no_parents = np.empty((len(pending.rows), 0), dtype=np.int64)
+            stored["pending"] = pending._replace(pedigrees=no_parents)
+    if stored["format"] < 6:
+        stored["problem"] = None
+    return stored
 
 
 def behavior_of_best(stored: dict[str, Any]) -> Floats:

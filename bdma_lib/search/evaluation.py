@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from bdma_lib import checks, copying, noise, parallel
-from bdma_lib.checks import LARGEST, Floats
-from bdma_lib.core.evolve import Children
+from bdma_lib._helpers import checks, copying, noise, parallel
+from bdma_lib._helpers.checks import LARGEST, Floats
+from bdma_lib._helpers.settings import label
+from bdma_lib.core.evolve import Children, Population
+from bdma_lib.domains.base import unchecked
 from bdma_lib.search.solutions import copied, handed_out, text
-from bdma_lib.settings import label
 
 Outcome = tuple[float, Floats]  # a fitness, and a behavior of shape (m,)
 FAILED: Outcome = math.nan, np.empty(0)
@@ -38,6 +39,9 @@ class Batch(Children):
 
 
 def batch_of(tried: Floats, outcomes: list[Outcome], error: BaseException | None = None) -> Batch:
+    if len(tried) == len(outcomes) == 1 and not math.isnan(outcomes[0][0]):  # as in most steps
+        [(fitness, behavior)] = outcomes
+        return Batch(tried, np.array([fitness]), behavior[None].copy(), tried, outcomes, error)
     good = [i for i, (fitness, _) in enumerate(outcomes) if not math.isnan(fitness)]
     f, b = np.array([outcomes[i][0] for i in good]), np.array([outcomes[i][1] for i in good])
     return Batch(tried.take(good, axis=0), f, b, tried, outcomes, error)
@@ -94,15 +98,22 @@ def takes_rng(domain: Any) -> bool:
 class CheckedFunction:
     """Evaluates one solution and checks the answer. It is all that a worker needs."""
 
-    def __init__(self, domain: Any) -> None:
-        self.function, self.name, self.is_noisy = domain.evaluate, label(domain), takes_rng(domain)
+    def __init__(self, domain: Any, gets_vectors: bool) -> None:
+        self.function = domain.evaluate
+        self.name = label(domain)
+        self.is_noisy = takes_rng(domain)
         self.skips = getattr(domain, "skip_failures", False)
         self.is_vectorized = getattr(domain, "vectorized", False)
+        self.landscape = unchecked(domain) if gets_vectors else None
 
     def __call__(self, x: Floats, rng: Generator | None) -> Outcome | str:
         """A failure that is to be skipped comes back as its description."""
         if self.is_vectorized:
             return self.batch(x[None], rng)[0]
+        if self.landscape:
+            outcome = self.landscape(x, rng)
+            if not math.isnan(outcome[0]):
+                return outcome
         given = copied(x)
         try:
             answer = self.function(given, rng=rng) if self.is_noisy else self.function(given)
@@ -149,21 +160,27 @@ class Evaluator:
     """A run's evaluations, here or on an executor."""
 
     def __init__(
-        self, domain: Any, rng: Generator, batch_size: int = 1, executor: Executor | None = None
+        self, domain: Any, population: Population, batch_size: int, executor: Executor | None
     ) -> None:
-        self.domain, self.rng, self.batch_size, self.executor = domain, rng, batch_size, executor
-        self.trial = CheckedFunction(domain)
+        self.domain = domain
+        self.rng = population.rng
+        self.batch_size = batch_size
+        self.executor = executor
+        self.is_steady = batch_size == 1 and executor is None
+        self.trial = CheckedFunction(domain, gets_vectors=population.solutions.dtype != object)
         if executor and self.trial.is_vectorized:
             raise ValueError("A vectorized domain takes each batch at once; leave out the executor")
         self.is_here = executor is None or isinstance(executor, ThreadPoolExecutor)
         self.work = self.trial if self.is_here else copying.for_worker(self.trial)
         self.watches = not self.trial.is_noisy  # for noise, in the first batch on an executor
-        self.width = 0  # of a behavior, once there has been one
+        self.width = population.behaviors.shape[1]  # 0 until there has been a behavior
         self.knows_axes = False
         self.last_failure: str | None = None
 
     def __call__(self, solutions: Floats) -> Batch:
         """An error comes back with the batch, so that the outcomes before it still count."""
+        if self.is_steady and not self.trial.is_vectorized:
+            return batch_of(solutions, [self.one(solutions[0])])
         outcomes: list[Outcome] = []
         try:
             outcomes.extend(self._each(solutions))
@@ -173,6 +190,10 @@ class Evaluator:
 
     def one(self, x: Floats) -> Outcome:
         return self._take(x, self.trial(x, self.rng))
+
+    def describe_failure(self, x: Floats) -> None:
+        """Compiled code has seen this solution fail, on a landscape that repeats its answers."""
+        self._take(x, self.trial(x, np.random.default_rng(0)))
 
     def _each(self, solutions: Floats) -> Iterator[Outcome]:
         """The outcomes in order, whichever finishes first."""

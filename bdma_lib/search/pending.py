@@ -1,11 +1,11 @@
 """The solutions that were asked for and not yet told."""
 
 import warnings
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers.checks import Floats, Integers
 from bdma_lib.core.arithmetic import joined
 from bdma_lib.search.solutions import equal_rows, key
 
@@ -13,23 +13,23 @@ MOST_UNMATCHED = 100
 ADVICE = "To tell other results, say whose they are: tell(..., solutions=x)."
 
 
-@dataclass
-class Pending:
+class Pending(NamedTuple):
     rows: Floats | None = None  # oldest first
     latest: int = 0  # the last so many are of the latest `ask`
     unmatched: int = 0  # told solutions that matched none, and may each be a repaired one
-    pedigrees: Integers = field(default_factory=lambda: np.empty((0, 0), dtype=np.int64))
+    pedigrees: Integers = np.empty((0, 0), dtype=np.int64)
 
-    def add(self, solutions: Floats, pedigrees: Integers) -> None:
+    def plus(self, solutions: Floats, pedigrees: Integers) -> "Pending":
         """Unless the search keeps a record, the pedigrees have no columns."""
-        self.rows = solutions if self.rows is None else np.concatenate([self.rows, solutions])
-        self.pedigrees = joined(self.pedigrees, pedigrees)
-        self.latest = len(solutions)
+        if self.rows is None:
+            return Pending(solutions, len(solutions), 0, pedigrees)
+        rows = np.concatenate([self.rows, solutions])
+        return Pending(rows, len(solutions), self.unmatched, joined(self.pedigrees, pedigrees))
 
     def after(self, count: int) -> "Pending":
         """What is left without the oldest so many."""
         if self.rows is None or count >= len(self.rows):
-            return Pending()
+            return NOTHING
         rows = self.rows[count:]
         return Pending(rows, min(self.latest, len(rows)), self.unmatched, self.pedigrees[count:])
 
@@ -80,4 +80,7 @@ class Pending:
         left = Pending(
             self.rows[waits], latest, min(unmatched, MOST_UNMATCHED), self.pedigrees[waits]
         )
-        return left if waits.any() else Pending(), told[is_new]
+        return left if waits.any() else NOTHING, told[is_new]
+
+
+NOTHING = Pending()

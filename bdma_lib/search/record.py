@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bdma_lib import checks
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from bdma_lib import checks
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Floats, Integers
 from bdma_lib.core.evolve import Population
 from bdma_lib.search.evaluation import Batch
 from bdma_lib.search.record import Record
@@ -44,10 +44,11 @@ class Recorder:
         numbers_each += sum(math.prod(array.shape[1:]) for array in self.arrays())
         checks.fits_in_memory(f"With record=True, {rows:,} evaluations", rows * numbers_each)
         room = max(rows, min(2 * len(self.fitness), checks.MOST_BYTES // (8 * numbers_each)))
+        larger = {}
         for field, old in zip(fields(self), self.arrays()):
-            new = np.empty((room, *old.shape[1:]), dtype=old.dtype)
-            new[: len(old)] = old
-            setattr(self, field.name, new)
+            larger[field.name] = np.empty((room, *old.shape[1:]), dtype=old.dtype)
+            larger[field.name][: len(old)] = old
+        vars(self).update(larger)  # all at once, in case of a Ctrl-C
 
     def as_rows(self, population: Population, pedigrees: Integers) -> Integers:
         """Name the parents by their rows, and no longer by their places."""
@@ -61,12 +62,11 @@ class Recorder:
             return
         self.reserve(first + n)
         rows, fitness = np.arange(first, first + n), np.array([f for f, _ in batch.outcomes])
-        self.solutions[rows], self.fitness[rows] = batch.tried[:n], fitness
-        self.pedigrees[rows], self.competed[rows], self.behaviors[rows] = (
-            pedigrees[:n],
-            rows,
-            np.nan,
-        )
+        self.solutions[rows] = batch.tried[:n]
+        self.fitness[rows] = fitness
+        self.behaviors[rows] = np.nan
+        self.pedigrees[rows] = pedigrees[:n]
+        self.competed[rows] = rows
         succeeded = rows[~np.isnan(fitness)]
         if len(succeeded):
             if self.behaviors.shape[1] != batch.behaviors.shape[1]:  # the first that we see

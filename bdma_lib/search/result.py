@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers.checks import Floats, Integers
 from bdma_lib.order.diversity import isolation
 from bdma_lib.search.ask_tell import Search
 from bdma_lib.search.checkpoints import behavior_of_best
@@ -89,7 +89,7 @@ class Result:
 
     @cached_property
     def _isolation(self) -> Floats:
-        metric = self.search.state.metric if self.search else "euclidean"
+        metric = self.search.state.selector.metric if self.search else "euclidean"
         return isolation(self.behaviors[self._best_first], metric)[self._best_first.argsort()]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -8,24 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from bdma_lib import checks, fast, parallel
+from bdma_lib._helpers import checks, parallel
+from bdma_lib._helpers.checks import Seed
+from bdma_lib._helpers.progress import bar
+from bdma_lib._helpers.settings import DefaultCount, DefaultNumber, label
 from bdma_lib.algorithms.base import Algorithm
-from bdma_lib.checks import Floats, Integers, Seed
-from bdma_lib.core.evolve import evolve
 from bdma_lib.domains.base import Landscape, check_domain
-from bdma_lib.domains.genes import DefaultSigma
-from bdma_lib.progress import bar
-from bdma_lib.search import accelerated
+from bdma_lib.search import accelerated, resuming
 from bdma_lib.search.ask_tell import Search
-from bdma_lib.search.evaluation import MAY_BE_BATCHED, Batch, Evaluator, takes_rng
-from bdma_lib.search.history import History
+from bdma_lib.search.breeder import blank_pedigrees
+from bdma_lib.search.evaluation import MAY_BE_BATCHED, Evaluator, takes_rng
+from bdma_lib.search.ledger import History
 from bdma_lib.search.pending import Pending
+from bdma_lib.search.problem import problem_of
 from bdma_lib.search.result import Result
-from bdma_lib.search.resuming import resumed
 from bdma_lib.search.solutions import key
-from bdma_lib.search.state import State
-from bdma_lib.settings import label
-from bdma_lib.variations.multi_scale import UNDER_NOISE, MultiScale
+from bdma_lib.search.state import RewindingOnResume
+
+PAPER_SIZE = DefaultCount(20)
+EVERY_GENE = DefaultNumber(1.0)
 
 
 def run(
@@ -33,9 +34,9 @@ def run(
     domain: Any,
     *,
     iterations: int = 10_000,
-    population_size: int = 20,
+    population_size: int = PAPER_SIZE,
     seed: Seed = 0,
-    mutation_rate: float = 1.0,
+    mutation_rate: float = EVERY_GENE,
     samples: int = 100,
     variation: Any = None,
     initial: Any = None,
@@ -72,7 +73,8 @@ def run(
             nothing about the run itself.
         resume: A `Search`, or the path of its checkpoint, to go on with for `iterations` more. It
             is left as it is. Its population, generator and record take the place of `initial` and
-            `seed`, and its variation runs unless you give one.
+            `seed`, and its variation runs unless you give one. Any `population_size` or
+            `mutation_rate` that you give must be its own. Another domain gets a warning.
 
     >>> import bdma_lib as bdma
     >>> round(bdma.run(bdma.BDMA2(w=16), bdma.FourPeaks()).best_fitness)
@@ -81,82 +83,74 @@ def run(
     settings = {"population_size": population_size, "mutation_rate": mutation_rate, "seed": seed}
     settings |= {"variation": variation, "initial": initial, "record": record}
     goal = math.inf if target is None else checks.number("target", target)
-    batch_size, executor = checks.whole("batch_size", batch_size, 1), parallel.as_executor(executor)
+    batch_size = checks.whole("batch_size", batch_size, 1)
+    executor = parallel.as_executor(executor)
     search, history = prepare(
         algorithm, domain, iterations, samples, resume, batch_size, **settings
     )
-    state, known, births = search.state, search.state.initial, int(history.when[-1])
-    checks.fits_in_memory("A batch", min(batch_size, births) * len(state.genes.low))
-    if state.recorder:
-        in_an_object = len(key(known[0])) // 8 if known.dtype == object and len(known) else 0
-        state.recorder.reserve(births, getattr(domain, "behavior_dimensions", 1) + in_an_object)
+    last = int(history.when[-1])  # the number of births at which the run ends
+    _make_room(search, domain, last, batch_size)
     if executor and batch_size == 1:
         warnings.warn("The executor gets one solution at a time; set batch_size", stacklevel=2)
-    evaluator = Evaluator(domain, state.rng, batch_size, executor)
-    evaluator.width = state.behaviors.shape[1]
+    evaluator = Evaluator(domain, search.state.population, batch_size, executor)
 
-    steps = _steps(state, evaluator, history, goal)
+    steps = _steps(search, evaluator, last, goal)
     try:
         with parallel.sharing_cores(executor):
-            for _ in _shown(steps, state, births) if progress else steps:
+            for _ in _shown(steps, search, last) if progress else steps:
                 pass
     except BaseException as error:
-        if state.births < len(known) and resume is None:
-            state.pending, state.initial_used, left = Pending(), len(known), known[state.births :]
-            state.pending.add(left, state.blank_pedigrees(len(left)))
-        vars(error).update(search=search, result=_result(search, evaluator, history))
+        if resume is None:
+            _offer_initial_solutions(search)
+        vars(error).update(search=search, result=_result(search, evaluator))
         error.add_note(
             f"The {search.evaluations:,} evaluations so far are in this error's `result` and "
             "`search`. In a notebook or at the prompt, the error is `sys.last_value`."
         )
         raise
-    if not len(state.fitness):
-        last = f"{evaluator.last_failure}.{'' if evaluator.trial.is_vectorized else MAY_BE_BATCHED}"
-        warnings.warn(f"Every evaluation failed. The last: {last}", stacklevel=2)
-    return _result(search, evaluator, history)
+    if not len(search.fitness):
+        hint = "" if evaluator.trial.is_vectorized else MAY_BE_BATCHED
+        message = f"Every evaluation failed. The last: {evaluator.last_failure}.{hint}"
+        warnings.warn(message, stacklevel=2)
+    return _result(search, evaluator)
 
 
-def _steps(state: State, evaluator: Evaluator, history: History, target: float) -> Iterator[None]:
-    """Drive `core.evolve.evolve` to the end of the run. A first reading can skip `compiled`."""
-    last, size, known = int(history.when[-1]), evaluator.batch_size, len(state.initial)
-    is_steady = size == 1 and not evaluator.executor
-    seconds = accelerated.seconds_to_run(state, evaluator.domain, last) if is_steady else 0
-    compiled, snapshot = fast.choose("evolve", seconds), state.snapshot()
-
-    def breed(_: Any) -> tuple[Floats, Integers]:
-        stop = known if state.births < known else last  # the initial ones have their own batches
-        n = min(size, stop - state.births)
-        if state.pending.rows is None:  # or else a resumed search evaluates those first
-            state.pending.add(*state.breed(n))
-        snapshot.update(state.snapshot())  # so that no child is bred twice
-        return state.pending.rows[:n], state.pending.pedigrees[:n]  # type: ignore[index]
-
-    def evaluate(children: tuple[Floats, Integers]) -> Batch:
-        batch = evaluator(children[0])
-        if state.recorder:
-            state.recorder.write(state, batch, children[1])
-        return batch
-
-    loop, strides = evolve(state, breed, evaluate, state.select), None
-    while state.births < last and state.best_fitness < target:
-        if compiled and len(state.fitness) and state.births >= known and state.pending.rows is None:
-            strides = strides or accelerated.strides(compiled, state, evaluator, history, target)
-            yield next(strides)
-            continue
-        snapshot.update(state.snapshot())
-        try:
-            batch = next(loop)
-            state.pending = state.pending.after(len(batch.outcomes))
-            births = state.births - len(batch.fitness)
-            for i, (fitness, behavior) in enumerate(batch.outcomes):
-                state.note(batch.tried[i], fitness, behavior)
-                history.note(state, births + i + 1, fitness, behavior)
-            if batch.error:
-                raise batch.error
-        except BaseException:
-            state.note_error(snapshot)
-            raise
+def _steps(search: Search, evaluator: Evaluator, last: int, target: float) -> Iterator[None]:
+    """Take steps until the run ends, each by the plain loop or by the compiled one."""
+    compiled = accelerated.loop_for(search.state, evaluator, last, target)
+    while search.evaluations < last and search.best_fitness < target:
+        if compiled and compiled.can_go_on_from(search.state):
+            with RewindingOnResume(search):
+                search.state, error = compiled.after_stride(search.state, last)
+        else:
+            error = _plain_step(search, evaluator, last)
+        if error:
+            raise error
         yield
+
+
+def _plain_step(search: Search, evaluator: Evaluator, last: int) -> BaseException | None:
+    """Breed a batch, evaluate it and select. Return the error that cut the batch short, if any."""
+    births = search.evaluations
+    initial = len(search.state.breeder.initial)
+    stop = initial if births < initial else last  # the initial ones have batches of their own
+    n = min(evaluator.batch_size, stop - births)
+
+    if search.state.breeder.pending.rows is None:  # or else a resumed search evaluates those first
+        with RewindingOnResume(search):
+            search.state = search.state.after_breeding(n)
+
+    before = search.state
+    pending = before.breeder.pending
+    with RewindingOnResume(search) as start:
+        batch = evaluator(pending.rows[:n])  # type: ignore[index]
+        if batch.error and not batch.outcomes:
+            raise batch.error
+        after, _ = before.after_step(batch, pending.pedigrees, pending.after(len(batch.outcomes)))
+        if batch.error:  # its results so far count, but a resumed run needs the whole batch
+            after = after.resuming_from(before, start.rng_state)
+        search.state = after
+    return batch.error
 
 
 def prepare(
@@ -174,7 +168,7 @@ def prepare(
     samples = min(checks.whole("samples", samples, 1, 10**6), iterations)
     sigma = domain.sigma
     if isinstance(sigma, float) and np.array_equal(sigma, getattr(type(domain), "sigma", [])):
-        sigma = DefaultSigma(sigma)  # that of the domain's class
+        sigma = DefaultNumber(sigma)  # that of the domain's class
     search = Search(
         algorithm,
         dimensions=domain.dimensions,
@@ -184,27 +178,56 @@ def prepare(
         skip_failures=getattr(domain, "skip_failures", False),
         **settings,
     )
+    search.state.ledger.problem = problem_of(domain)
     is_noisy = domain.is_noisy if isinstance(domain, Landscape) else takes_rng(domain)
-    if isinstance(search.state.variation, MultiScale) and is_noisy:
-        warnings.warn(f"{label(domain)} draws noise from `rng`. {UNDER_NOISE}", stacklevel=3)
-    start = search.state.founders
+    if is_noisy and (trouble := search.state.breeder.variation.under_noise):
+        warnings.warn(f"{label(domain)} draws noise from `rng`. {trouble}", stacklevel=3)
+    done = 0
     if resume is not None:
-        search, done = resumed(resume, search, batch_size)
-        start = max(search.state.founders, done)
-    when = np.arange(samples + 1, dtype=np.int64) * iterations // max(samples, 1)
-    return search, History(start + when, domain, search.state)
+        search, done = resuming.resumed(resume, search, settings)
+        resuming.warn_of_a_broken_batch(search.state, batch_size)
+    start = max(search.state.population.founders, done)
+    when = start + np.arange(samples + 1, dtype=np.int64) * iterations // max(samples, 1)
+    history = History(when, domain)
+    search.state.ledger.open_history(history, search.state.population)
+    return search, history
 
 
-def _shown(steps: Iterator[None], state: State, births: int) -> Iterator[None]:
+def _make_room(search: Search, domain: Any, births: int, batch_size: int) -> None:
+    """Refuse a batch or a record that would not fit in memory."""
+    initial, recorder = search.state.breeder.initial, search.state.ledger.recorder
+    checks.fits_in_memory("A batch", min(batch_size, births) * len(search.state.genes.low))
+    if recorder:
+        numbers_each = getattr(domain, "behavior_dimensions", 1)
+        if initial.dtype == object and len(initial):
+            numbers_each += len(key(initial[0])) // 8
+        recorder.reserve(births, numbers_each)
+
+
+def _offer_initial_solutions(search: Search) -> None:
+    """If a run has stopped among them, the rest are pending."""
+    state = search.state
+    left = state.breeder.initial[search.evaluations :]
+    if len(left):
+        pending = Pending().plus(left, blank_pedigrees(state.ledger.recorder, len(left)))
+        state.breeder = state.breeder.waiting_for(pending)
+        state.breeder.initial_used = len(state.breeder.initial)
+
+
+def _shown(steps: Iterator[None], search: Search, births: int) -> Iterator[None]:
     with bar(births, 0, True, unit="evaluation") as counter:
         for _ in steps:
-            failed = f", {state.failures} failed" if state.failures else ""
-            counter.set_postfix_str(f"best {state.best_fitness:.6g}{failed}", refresh=False)
-            counter.update(state.births - counter.n)
+            failed = f", {search.failures} failed" if search.failures else ""
+            counter.set_postfix_str(f"best {search.best_fitness:.6g}{failed}", refresh=False)
+            counter.update(search.evaluations - counter.n)
             yield
 
 
-def _result(search: Search, evaluator: Evaluator, history: History) -> Result:
+def _result(search: Search, evaluator: Evaluator) -> Result:
+    """This ends the run's history, so that the search can go on by `ask` and `tell`."""
+    ledger = search.state.ledger
+    columns = ledger.columns(search.state.population, search.skip_failures)
+    ledger.history = None
     return Result(
         best_fitness=search.best_fitness,
         best_solution=search.best_solution,
@@ -212,7 +235,7 @@ def _result(search: Search, evaluator: Evaluator, history: History) -> Result:
         solutions=search.solutions,
         fitness=search.fitness,
         behaviors=search.behaviors,
-        _columns=history.columns(search.state, search.skip_failures),
+        _columns=columns,
         evaluations=search.evaluations,
         failures=search.failures,
         last_failure=evaluator.last_failure,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bdma_lib import checks
+from bdma_lib._helpers import checks
 from bdma_lib.core.evolve import Genes
 
 

@@ -1,175 +1,163 @@
-"""All that a search knows. `run`, `Search` and `Archive` each work on one of these."""
+"""All that a search knows, and the one step that `run`, `Search.tell` and `Archive.add` take.
+
+A step leaves its state as it is. It makes a new one, which takes effect when it is assigned to the
+owner's `state`. So an error or a Ctrl-C leaves either the old state or the new one. The two share
+their random generator, and `Rewinding` sees to that. They also share the rows of the history and
+of the record, but the old state does not count those that the step has written.
+"""
 
 import copy
 import math
-import warnings
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from bdma_lib import digest
-from bdma_lib.algorithms import by_select
-from bdma_lib.algorithms.base import Rule, check_algorithm
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers.checks import Integers
 from bdma_lib.core import evolve
-from bdma_lib.core.candidates import Candidates
-from bdma_lib.order.metrics import measure_for, remembering
 from bdma_lib.search import checkpoints
+from bdma_lib.search.breeder import Breeder
+from bdma_lib.search.evaluation import Batch
+from bdma_lib.search.ledger import Ledger
 from bdma_lib.search.pending import Pending
-from bdma_lib.search.recorder import Recorder
-from bdma_lib.search.solutions import as_rows, copied, key
-from bdma_lib.search.variation import check_variation, child_by
-from bdma_lib.settings import label
-from bdma_lib.variations.multi_scale import MultiScale, NoiseDetector, Steps
+from bdma_lib.search.selector import Selection, Selector
+from bdma_lib.search.solutions import key
 
 NO_LIMIT = 2**62
 
 
-class State(evolve.Population):
-    """The population of `core`, with its algorithm and its breeding, and the best so far."""
+@dataclass(eq=False)
+class State:
+    population: evolve.Population  # who is alive
+    selector: Selector  # who survives
+    breeder: Breeder  # where new solutions come from, and which are waiting for their results
+    ledger: Ledger  # what has happened so far
+    before_the_error: "State | None" = None  # where a run that an error has stopped is resumed
 
-    def __init__(
-        self, algorithm: Any, size: int, genes: evolve.Genes, mutation_rate: float, rng: Any
-    ) -> None:
-        check_algorithm(algorithm)
-        super().__init__(size, rng)
-        self.algorithm, self.genes, self.mutation_rate = algorithm, genes, mutation_rate
-        if getattr(algorithm, "grows", False) and not self.setting("capped", False):
-            self.size = NO_LIMIT
-        self.pending, self.best_fitness, self.failures = Pending(), -math.inf, 0
-        self.variation: Any = None  # which means the paper's breeding
-        self.steps: Steps = {}  # what MultiScale has learned
-        self.recorder: Recorder | None = None
-        self.before_the_error: State | None = None  # if one stopped a run in the middle of a step
-        self.best_in_bin: Floats = np.empty(0)  # for the history of a domain that has bins
-        self.best_behavior: Floats = np.empty(0)
-        self.start_from(np.empty((0, len(genes.low))))
-        self.start_afresh()
+    @classmethod
+    def start(cls, algorithm: Any, size: int, breeder: Breeder, rng: Any) -> "State":
+        """The state before the first solution."""
+        selector = Selector(algorithm)
+        population = evolve.Population(size, rng, selector.p_add)
+        population.founders = max(size, len(breeder.initial))
+        population.solutions = breeder.initial[:0]
+        if selector.has_no_limit:
+            population.size = NO_LIMIT
+        return cls(population, selector, breeder, Ledger.empty(breeder.initial))
 
-    def start_from(self, initial: Any) -> None:
-        self.initial, self.initial_used, self.solutions = initial, 0, initial[:0]
-        self.founders = max(self.founders, len(initial))
-        self.best_solution = None if initial.dtype == object else np.full(initial.shape[1], np.nan)
+    @property
+    def genes(self) -> evolve.Genes:
+        return self.breeder.genes
 
-    def start_afresh(self) -> None:
-        """Set what a checkpoint does not hold."""
-        self.p_add = self.setting("p_add", 0.0)
-        self.metric = remembering(self.setting("metric", "euclidean"))
-        self.measure, self.noise = measure_for(self.metric), NoiseDetector()
-        self.candidates: Candidates | None = None  # those of the latest selection by our own rule
+    def after_breeding(self, n: int) -> "State":
+        """The state in which n more solutions are pending."""
+        breeder = self.breeder.after_breeding(n, self.population, self.ledger.recorder)
+        return State(self.population, self.selector, breeder, self.ledger)
 
-    def setting(self, name: str, default: Any) -> Any:
-        """Only in our own algorithms and their subclasses do we know what a name means."""
-        is_rule = isinstance(self.algorithm, Rule)
-        return getattr(self.algorithm, name, default) if is_rule else default
+    def after_step(
+        self, batch: Batch, pedigrees: Integers, pending: Pending, replace: bool = False
+    ) -> tuple["State", Integers]:
+        """The state after a batch has competed, and which of all the candidates have survived.
 
-    def breed(self, n: int) -> tuple[Any, Integers]:
-        """Return n solutions and their pedigrees: initial ones, then founders, then children."""
-        known = self.initial[self.initial_used :][:n]
-        child: Any = partial(evolve.child, self.genes, self.mutation_rate)
-        if isinstance(self.variation, MultiScale):
-            child = self.variation.breeder(self, self.genes, self.steps, self.pending.rows)
-        elif self.variation is not None:
-            child = partial(child_by, self.variation, self.genes)
-        is_object = known.dtype == object  # those cannot be drawn, so we vary the initial ones
-        founder = partial(child, self.initial) if is_object else partial(evolve.founder, self.genes)
-        filled = []
+        Args:
+            batch: Solutions with their results.
+            pedigrees: Their parents, for the record.
+            pending: The solutions that are still waiting afterwards.
+            replace: First forget any earlier results of these solutions.
+        """
+        population = shallow_copy(self.population)
+        ledger = shallow_copy(self.ledger)
+        births = population.births
+        if ledger.recorder:
+            ledger.recorder.write(population, batch, pedigrees)
+        if replace:
+            _forget(batch.solutions, population, ledger)
 
-        def recorded(parents: Any, rng: np.random.Generator) -> Any:
-            filled.append(self.blank_pedigrees(1)[0])
-            return child(parents, rng, filled[-1])
+        selection = Selection(self.selector, population)
+        kept = evolve.step(population, batch, selection.choose)
+        population.births = births + len(batch.outcomes)  # a failure is a birth too
 
-        later = recorded if self.recorder else child
-        new = [*known, *evolve.offspring(self, founder, later, n - len(known))]
-        self.initial_used += len(known)
-        pedigrees = self.blank_pedigrees(n)
-        if self.recorder and filled:  # the children come last
-            pedigrees[-len(filled) :] = self.recorder.as_rows(self, np.array(filled))
-        return as_rows(new, like=known), pedigrees
+        for i, (fitness, behavior) in enumerate(batch.outcomes):
+            solution = batch.tried[i]
+            births += 1
+            self.breeder.note(solution, fitness)
+            ledger.note(solution, fitness, behavior)
+            if ledger.is_sample_due(births):
+                w = math.nan if math.isnan(fitness) else selection.adapted_w()
+                ledger.take_sample(population, births, w)
+        return State(population, self.selector, self.breeder.waiting_for(pending), ledger), kept
 
-    def blank_pedigrees(self, n: int) -> Integers:
-        width = self.recorder.pedigrees.shape[1] if self.recorder else 0
-        return np.full((n, width), -1, dtype=np.int64)
-
-    def select(self, candidates: Candidates, keep: int) -> Integers:
-        """Ask the algorithm who survives."""
-        algorithm, settled = self.algorithm, len(self.fitness)
-        may_archive = self.p_add and candidates.born[-1] >= self.founders
-        if keep == len(candidates.fitness) and not (may_archive or getattr(algorithm, "grows", 0)):
-            return np.arange(keep)
-        candidates.ties, candidates.measure = self.setting("ties", "random"), self.measure
-        self.candidates = candidates
-        if getattr(type(algorithm), "select", None) is Rule.select:
-            return algorithm.survivors(candidates, keep, settled)
-
-        selection = by_select.Selection(algorithm, candidates, settled)
-        kept = selection.survivors(keep)
-        self.p_add = self.setting("p_add", 0.0)
-        if not selection.reached_the_rule:  # then nobody would read an archive
-            self.candidates, self.p_add = None, 0.0
-        return kept
-
-    def note(self, x: Floats, fitness: float, behavior: Floats) -> None:
-        """Count an outcome, after its selection. NaN is a failure: a birth, but no candidate."""
-        if self.steps:
-            self.noise.note(self.steps.get(x.tobytes()), fitness)
-        if math.isnan(fitness):
-            self.births, self.failures = self.births + 1, self.failures + 1
-        elif fitness > self.best_fitness:
-            self.best_fitness, self.best_solution = float(fitness), copied(x)
-            self.best_behavior = behavior.copy()
-
-    def holds(self, solutions: Floats) -> Any:
-        """For each survivor, whether it is one of these solutions."""
-        known = {key(x) for x in solutions}
-        return np.array([key(x) in known for x in self.solutions] if known else [], dtype=bool)
-
-    def forget(self, solutions: Floats) -> None:
-        """Drop the results of these solutions, also if one of them was the best so far."""
-        stays = np.delete(np.arange(len(self.fitness)), self.holds(solutions).nonzero())
-        self.solutions, self.fitness = self.solutions[stays], self.fitness[stays]
-        self.behaviors, self.born = self.behaviors[stays], self.born[stays]
-        if key(self.best_solution) in map(key, solutions):
-            self.best_fitness = -math.inf
-            for survivor in zip(self.solutions, self.fitness, self.behaviors):
-                self.note(*survivor)
-
-    def adopt(self, variation: Any) -> None:
-        """Go on with this variation in place of the stored one, unless it is None."""
-        if variation is None:
-            return
-        check_variation(variation, self.genes, self.mutation_rate)
-        has_state = type(variation) is type(self.variation) and not digest.is_ours(variation)
-        if has_state and repr(getattr(variation, "__dict__", 0)) != repr(
-            getattr(self.variation, "__dict__", 0)
-        ):
-            warnings.warn(
-                f"The variation {label(variation)} has other attributes than the stored one. To go "
-                "on with the stored state, leave out `variation`.",
-                stacklevel=3,
-            )
-        self.variation = variation
-        self.steps = self.steps if isinstance(variation, MultiScale) else {}
-
-    def snapshot(self) -> dict[str, Any]:
-        """What it takes to come back to this moment. Selection replaces arrays, and edits none."""
-        changing = {"steps": dict(self.steps), "pending": replace(self.pending)}
-        return vars(self) | changing | {"rng_state": self.rng.bit_generator.state}
-
-    def note_error(self, snapshot: dict[str, Any]) -> None:
-        """Keep the last whole state beside this one, which an error has left between two steps."""
-        self.before_the_error = whole = State.__new__(State)
-        vars(whole).update(snapshot, rng=copy.deepcopy(self.rng), before_the_error=None)
-        whole.rng.bit_generator.state = vars(whole).pop("rng_state")
+    def resuming_from(self, whole: "State", rng_state: dict[str, Any]) -> "State":
+        """This state, with a note that a run is to be resumed from that one and that generator."""
+        population = shallow_copy(whole.population)
+        population.rng = copy.deepcopy(population.rng)
+        population.rng.bit_generator.state = rng_state
+        earlier = State(population, whole.selector, whole.breeder, whole.ledger)
+        return State(self.population, self.selector, self.breeder, self.ledger, earlier)
 
     def __getstate__(self) -> dict[str, Any]:
-        return checkpoints.pack(vars(self))
+        return checkpoints.pack(**vars(self))
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         vars(self).update(checkpoints.unpack(stored))
-        self.start_afresh()
+
+
+class Rewinding:
+    """If its block ends with an error before the owner has a new state, it undoes the draws."""
+
+    def __init__(self, owner: Any, attribute: str = "state") -> None:
+        self.owner = owner
+        self.attribute = attribute
+        self.state = getattr(owner, attribute)
+        self.rng_state = self.state.population.rng.bit_generator.state
+
+    def __enter__(self) -> "Rewinding":
+        return self
+
+    def __exit__(self, error: type | None, value: object, traceback: object) -> None:
+        if error and getattr(self.owner, self.attribute) is self.state:
+            self.undo()
+
+    def undo(self) -> None:
+        self.state.population.rng.bit_generator.state = self.rng_state
+
+
+class RewindingOnResume(Rewinding):
+    """For a block that runs the user's code, which might fail again on the very same draws.
+
+    So `ask` goes on with fresh draws, and only a run that is resumed takes the old ones again.
+    """
+
+    def undo(self) -> None:
+        self.owner.state = self.state.resuming_from(self.state, self.rng_state)
+
+
+def shallow_copy(part: Any) -> Any:
+    """What `copy.copy` gives, in a fraction of its time. A step replaces arrays, and edits none."""
+    twin = object.__new__(type(part))
+    twin.__dict__ = part.__dict__.copy()
+    return twin
+
+
+def holds(population: evolve.Population, solutions: Any) -> Any:
+    """For each survivor, whether it is one of these solutions."""
+    known = {key(x) for x in solutions}
+    if not known:
+        return np.zeros(len(population.fitness), dtype=bool)
+    return np.array([key(x) in known for x in population.solutions], dtype=bool)
+
+
+def _forget(solutions: Any, population: evolve.Population, ledger: Ledger) -> None:
+    """Drop the results of these solutions, also if one of them was the best so far."""
+    stays = ~holds(population, solutions)
+    population.solutions = population.solutions[stays]
+    population.fitness = population.fitness[stays]
+    population.behaviors = population.behaviors[stays]
+    population.born = population.born[stays]
+    if key(ledger.best_solution) in map(key, solutions):
+        ledger.best_fitness = -math.inf
+        for survivor in zip(population.solutions, population.fitness, population.behaviors):
+            ledger.note(*survivor)
 
 
 Population = State  # its name in checkpoints of formats 1 and 2

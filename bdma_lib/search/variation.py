@@ -3,58 +3,69 @@
 import contextlib
 import inspect
 import warnings
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bdma_lib import checks
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.settings import is_given, label
+from bdma_lib.core import evolve
 from bdma_lib.core.evolve import Genes
-from bdma_lib.domains.genes import DefaultBounds, DefaultSigma
 from bdma_lib.search.solutions import Parents, copied, handed_out, is_stackable
 from bdma_lib.search.watching import WatchedArray, WatchedGenerator
-from bdma_lib.settings import label
-from bdma_lib.variations import multi_scale
+from bdma_lib.variations.base import Child, Variation
 from bdma_lib.variations.iso_line import IsoLine
-from bdma_lib.variations.multi_scale import MultiScale
 
 
-def check_variation(variation: Any, genes: Genes, rate: float) -> None:
-    if rate != 1:
-        raise ValueError(f"mutation_rate={rate} is for the paper's breeding, not for a variation")
-    if isinstance(variation, MultiScale):
-        checks.array("For MultiScale, bounds", np.column_stack([genes.low, genes.high]))
-        return
-    try:
-        with contextlib.suppress(ValueError):  # a function written in C may have no signature
-            inspect.signature(variation).bind("solutions", "rng")
-    except TypeError:
-        wanted = "a function of (solutions, rng), or an object such as bdma.MultiScale()"
-        raise ValueError(f"variation must be {wanted}, got {variation!r}") from None
+@dataclass
+class PapersBreeding(Variation):
+    mutation_rate: float
+
+    def breeder(self, population: Any, genes: Genes, memory: Any, pending: Any) -> Child:
+        return partial(evolve.child, genes, self.mutation_rate)
+
+
+@dataclass
+class ByFunction(Variation):
+    function: Any  # from (solutions, rng) to one child
+
+    def breeder(self, population: Any, genes: Genes, memory: Any, pending: Any) -> Child:
+        return partial(child_by, self.function, genes)
+
+    def check(self, genes: Genes) -> None:
+        try:
+            with contextlib.suppress(ValueError):  # a function written in C may have no signature
+                inspect.signature(self.function).bind("solutions", "rng")
+        except TypeError:
+            wanted = "a function of (solutions, rng), or an object such as bdma.MultiScale()"
+            raise ValueError(f"variation must be {wanted}, got {self.function!r}") from None
+
+
+def as_variation(given: Any, mutation_rate: float) -> Variation:
+    """What the argument `variation` stands for."""
+    if given is None:
+        return PapersBreeding(mutation_rate)
+    return given if isinstance(given, Variation) else ByFunction(given)
 
 
 def name_of(variation: Any) -> str:
     return getattr(variation, "__name__", None) or label(variation)
 
 
-def warn_of_ignored_settings(
-    variation: Any, genes: Genes, initial: Any, bounds: Any, sigma: Any
-) -> None:
-    """A setting that has no effect, or on which MultiScale is known to fail, gets a warning."""
-    problems, has_default_bounds = [], isinstance(bounds, DefaultBounds)
-    if initial.dtype == object and not has_default_bounds and bounds is not None:
-        problems.append(
+def warn_of_ignored_settings(breeder: Any, bounds: Any, sigma: Any) -> None:
+    """A setting that has no effect, or on which a variation is known to fail, gets a warning."""
+    doubts = []
+    if breeder.initial.dtype == object and is_given(bounds) and bounds is not None:
+        doubts.append(
             "The bounds will not be enforced, because `initial` does not hold vectors of floats "
-            f"of length {len(genes.low)}. For real genes, write 0.0 and not 0. Otherwise leave out "
-            f"the bounds, and let {name_of(variation)} keep its children valid."
+            f"of length {len(breeder.genes.low)}. For real genes, write 0.0 and not 0. Otherwise "
+            f"leave out the bounds, and let {name_of(breeder.given)} keep its children valid."
         )
-    if isinstance(variation, MultiScale):
-        if has_default_bounds:
-            problems.append("MultiScale searches the paper's (0, 150), since no bounds are given.")
-        if not isinstance(sigma, DefaultSigma):
-            problems.append("MultiScale finds its own step sizes, so sigma is ignored.")
-        problems += multi_scale.unsuitable_bounds(genes)
-    for problem in problems:
-        warnings.warn(problem, stacklevel=1)  # so that it shows once, though each run checks again
+    doubts += breeder.variation.doubts(breeder.genes, is_given(bounds), is_given(sigma))
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=1)  # so that it shows once, though each run checks again
 
 
 def child_by(
@@ -80,7 +91,21 @@ def child_by(
     is_batch = isinstance(given, np.ndarray) and getattr(x, "ndim", 0) == given.ndim
     if x is None or is_batch or isinstance(x, Parents) or _is_tuple_of_children(x, parents):
         raise ValueError(f"the variation {name_of(variation)} must return one child, got {x!r}")
+    if _may_be_two_children(x, parents):
+        warnings.warn(
+            f"The variation {name_of(variation)} has returned a pair, where no survivor is a "
+            f"{type(x).__name__}. We take the pair as one child. If it is two, return one of them.",
+            stacklevel=1,
+        )
     return x
+
+
+def _may_be_two_children(x: Any, parents: Any) -> bool:
+    """Such a pair may also be the first node of a tree, so it is no error."""
+    if not isinstance(x, tuple | list) or len(x) != 2:
+        return False
+    kinds = set(map(type, parents))
+    return type(x) not in kinds and all(type(part) in kinds for part in x)
 
 
 def _is_tuple_of_children(x: Any, parents: Any) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bdma_lib import checks
+from bdma_lib._helpers import checks
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from bdma_lib.checks import Floats, Integers
+from bdma_lib._helpers import checks
+from bdma_lib._helpers.checks import Floats, Integers
 from bdma_lib.core.evolve import Genes, Population
+from bdma_lib.variations.base import Variation
 
 FIRST, FINEST = 0.1, 1e-16  # step sizes, as shares of each gene's range
 GROW, PATIENCE = 1.4, 12  # one surviving child makes up for so many that are lost
@@ -22,7 +24,7 @@ UNDER_NOISE = (
 
 
 @dataclass(frozen=True)
-class MultiScale:
+class MultiScale(Variation):
     """Breed with no step size to set, whatever the units of the genes. It needs finite bounds.
 
     A child inherits a larger step than it was made with, and its parent's step shrinks. So a
@@ -38,6 +40,23 @@ class MultiScale:
     >>> result.best_fitness > -1e-6
     True
     """
+
+    learns = True
+    under_noise = UNDER_NOISE
+
+    def check(self, genes: Genes) -> None:
+        checks.array("For MultiScale, bounds", np.column_stack([genes.low, genes.high]))
+
+    def doubts(self, genes: Genes, has_bounds: bool, has_sigma: bool) -> list[str]:
+        doubts = []
+        if not has_bounds:
+            doubts.append("MultiScale searches the paper's (0, 150), since no bounds are given.")
+        if has_sigma:
+            doubts.append("MultiScale finds its own step sizes, so sigma is ignored.")
+        return doubts + unsuitable_bounds(genes)
+
+    def noise_detector(self) -> "NoiseDetector":
+        return NoiseDetector()
 
     def breeder(
         self, p: Population, genes: Genes, steps: Steps, pending: Floats | None

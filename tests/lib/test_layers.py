@@ -13,10 +13,12 @@ from commands import call
 from packaging.requirements import Requirement
 
 import bdma_lib as bdma
+from bdma_lib import _public
 from bdma_lib.core import evolve, landscapes, rules
+from bdma_lib.core.candidates import Candidates
 
 ROOT = Path(bdma.__file__).parents[1]
-LAYERS = ["core", "helpers", "fast", "order", "algorithms", "domains", "variations"]
+LAYERS = ["core", "_helpers", "fast", "order", "algorithms", "domains", "variations"]
 LAYERS += ["search", "experiments"]
 
 
@@ -38,11 +40,9 @@ def imports(package):
 
 
 def layer(module):
-    """The helpers are the files that stand directly in `bdma_lib`."""
-    if module == "bdma_lib":
-        return len(LAYERS)
-    name = module.split(".")[1]
-    return LAYERS.index(name if (ROOT / "bdma_lib" / name).is_dir() else "helpers")
+    """The files that stand directly in `bdma_lib` come last."""
+    name = [*module.split("."), ""][1]
+    return LAYERS.index(name) if name in LAYERS else len(LAYERS)
 
 
 def packages(graph, within):
@@ -55,7 +55,8 @@ def test_a_layer_imports_only_those_before_it_and_there_is_no_cycle():
     ours = [(module, used) for module in graph for used in graph[module] if used in graph]
     assert len(ours) > 100
     assert [(module, used) for module, used in ours if layer(used) > layer(module)] == []
-    graph["bdma_lib.fast"].remove("bdma_lib.fast.kernels")  # which it loads only on demand
+    inside = [used for module, used in ours if layer(module) != layer(used) == LAYERS.index("fast")]
+    assert set(inside) == {"bdma_lib.fast.accelerator"}  # the one door
     graphlib.TopologicalSorter(graph).prepare()
 
 
@@ -67,9 +68,23 @@ def test_only_the_accelerator_has_numba_and_the_packages_import_one_way():
     assert "bdma_book" not in packages(graph, "bdma_course")
 
 
-def test_the_core_is_small_and_needs_only_numpy():
+def test_the_core_needs_only_numpy_and_loads_nothing_else_of_ours():
     assert packages(imports("bdma_lib"), "bdma_lib.core") == {"numpy", "bdma_lib"}
-    assert sum(file.read_bytes().count(b"\n") for file in ROOT.glob("bdma_lib/core/*.py")) <= 550
+    code = "import sys; from bdma_lib.core import evolve, landscapes, rules; print(*sys.modules)"
+    loaded = [name for name in call("python", "-c", code).split() if name.startswith("bdma_lib.")]
+    assert len(loaded) == 7 and all(name.startswith("bdma_lib.core") for name in loaded)
+
+
+def test_the_public_names_are_the_listed_ones():
+    assert set(bdma.__all__) == {name for name in vars(_public) if not name.startswith("_")}
+    assert set(bdma.__all__) <= set(dir(bdma)) and not hasattr(bdma, "nothing")
+
+
+def test_the_core_keeps_all_of_too_few():
+    candidates = Candidates(np.arange(3.0), np.eye(3), np.arange(3))
+    assert (
+        sorted(rules.bdma2(candidates, 20, w=1)) == sorted(rules.nslc(candidates, 20)) == [0, 1, 2]
+    )
 
 
 @pytest.mark.parametrize(
@@ -87,18 +102,19 @@ def test_the_core_is_small_and_needs_only_numpy():
     ids=lambda value: getattr(value, "name", "") or type(value).__name__,
 )
 def test_the_core_alone_gives_what_run_gives(algorithm, rule, each_way):
-    def evaluate(solutions):
-        fitness, behaviors = zip(*map(landscapes.four_peaks, solutions))
-        return evolve.Children(np.array(solutions), np.array(fitness), np.array(behaviors))
-
-    genes = evolve.Genes(*np.array([[0.0], [150], [1], [0], [1]]))
-    first, later = partial(evolve.founder, genes), partial(evolve.child, genes, 1)
-    breed = partial(evolve.offspring, first=first, later=later)
-    population = evolve.Population(20, np.random.default_rng(3), getattr(algorithm, "p_add", 0))
-    for _ in zip(range(20 + 400), evolve.evolve(population, breed, evaluate, rule)):
-        pass
-    result = bdma.run(algorithm, bdma.FourPeaks(), iterations=400, seed=3)
+    settings = {"iterations": 400, "seed": 3}
+    p_add = getattr(algorithm, "p_add", 0)
+    population = evolve.run(rule, landscapes.four_peaks, p_add=p_add, **settings)
+    result = bdma.run(algorithm, bdma.FourPeaks(), **settings)
     assert population.solutions.tolist() == result.solutions.tolist()
+
+
+def test_the_core_runs_a_noisy_landscape_from_one_generator():
+    rng = np.random.default_rng(1)
+    ackley = partial(landscapes.focused_ackley, plane_behavior=False, root_of_sum=False, rng=rng)
+    population = evolve.run(rules.novelty_search, ackley, 10, 0.25, 300, p_add=0.01, seed=rng)
+    result = bdma.run(bdma.Novelty(), bdma.FocusedAckley(), iterations=300, seed=1)
+    assert population.fitness.tolist() == result.fitness.tolist()
 
 
 ONLY_NUMPY = """

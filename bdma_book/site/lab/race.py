@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import bdma_lib as bdma
-from bdma_lib import checks
+from bdma_lib._helpers import checks
 
 SIDES = "left", "right"
 MINE = "mine"

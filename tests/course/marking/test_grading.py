@@ -213,7 +213,9 @@ def test_compiling_the_library_does_not_count_against_the_time_limit(tmp_path, m
 def test_a_long_job_is_compiled_for_the_first_student_as_for_the_next(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.delenv("BDMA_ACCELERATE", raising=False)
-    asks = v4.new_code_cell("from bdma_lib import fast; fast.should_accelerate('evolve', 0.1)")
+    asks = v4.new_code_cell(
+        "from bdma_lib.fast import accelerator as a; a.should_accelerate('evolve', 0.1)"
+    )
     notebook, _ = ExecutePastFailures().preprocess(v4.new_notebook(cells=[asks]), {})
     assert notebook.cells[0].outputs[0].data["text/plain"] == "True"
 

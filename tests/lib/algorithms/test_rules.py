@@ -9,7 +9,7 @@ import pytest
 from rules import every_algorithm
 
 import bdma_lib as bdma
-from bdma_lib.fast import TESTED
+from bdma_lib.fast.accelerator import TESTED
 
 pytestmark = pytest.mark.usefixtures("each_way")
 

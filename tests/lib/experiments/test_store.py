@@ -9,7 +9,7 @@ import pytest
 from tensor import Tensor
 
 import bdma_lib as bdma
-from bdma_lib.fingerprint import fingerprint
+from bdma_lib._helpers.fingerprint import fingerprint
 
 
 def stamps(folder):

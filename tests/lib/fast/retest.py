@@ -9,15 +9,18 @@ import subprocess
 import sys
 from pathlib import Path
 
-from bdma_lib import digest, fast
+from bdma_lib._helpers import digest
+from bdma_lib.fast import accelerator
 
-FILE = Path(fast.__file__).with_name("tested.json")
+FILE = Path(accelerator.__file__).with_name("tested.json")
 
 
 def as_of_now():
     parts = "definitions", "landscapes"
-    hashes = {part: {file: digest.of_source(file) for file in fast.TESTED[part]} for part in parts}
-    return fast.TESTED | hashes
+    hashes = {
+        part: {file: digest.of_source(file) for file in accelerator.TESTED[part]} for part in parts
+    }
+    return accelerator.TESTED | hashes
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import pytest
 from commands import call
 
 import bdma_lib as bdma
+from bdma_lib.fast import accelerator
 
 LIBRARY = Path(bdma.__file__).parent
 EVERYTHING = """
@@ -80,13 +81,55 @@ def test_a_misspelled_mode_is_named(monkeypatch):
 
 def test_too_many_candidates_for_plain_code_are_always_worth_compiling(monkeypatch):
     offers = []
-    monkeypatch.setattr(bdma.fast, "choose", lambda kernel, seconds: offers.append(seconds))
+    monkeypatch.setattr(accelerator, "choose", lambda kernel, seconds: offers.append(seconds))
     with pytest.raises(ValueError, match="Without the accelerator"):
         bdma.BDMA2().select(range(12_001), range(12_001), 12_000)
-    assert offers[0] > bdma.fast.COMPILING["select"]
+    assert offers[0] > accelerator.COMPILING["select"]
 
 
 def test_too_many_candidates_for_the_definitions_are_refused(monkeypatch):
     monkeypatch.setenv("BDMA_ACCELERATE", "never")
     with pytest.raises(ValueError, match="Without the accelerator, 50,000 candidates .* limit"):
         bdma.BDMA2().select(range(50_000), range(50_000), 10)
+
+
+RUN = "print(b.run(b.BDMA2(), b.FourPeaks(), iterations=99).fitness.sum(), "
+RUN += "b.DNS().select(*[[1, 2]] * 2, 1))"
+FAIL = "def fail(*_): raise RuntimeError('no such instruction')\n"
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "import numba.np.unsafe.ndarray as inner; del inner.to_fixed_tuple",
+        FAIL + "import numba.core.dispatcher as d; d.Dispatcher.compile = fail",
+    ],
+    ids=["it lacks a name", "it cannot compile"],
+)
+def test_a_failure_of_numba_is_one_warning(fault):
+    expected = python(f"import bdma_lib as b; {RUN}", BDMA_ACCELERATE="never")
+    said = python(f"{fault}\nimport bdma_lib as b; {RUN}", BDMA_ACCELERATE="always")
+    assert said.startswith(expected) and said.count("The accelerator has failed") == 1
+
+
+INTERRUPTED = f"""
+import _thread, sys, time, bdma_lib as b
+class CtrlC:
+    def find_spec(self, name, *_):
+        if name == "numba.core.typing":
+            sys.meta_path.remove(self)
+            _thread.interrupt_main()
+            time.sleep(0.3)
+import signal; signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, CtrlC())
+try:
+    b.run(b.BDMA2(), b.FourPeaks())
+except KeyboardInterrupt:
+    {RUN}
+    print("bdma_lib.fast.kernels" in sys.modules)
+"""
+
+
+def test_a_ctrl_c_while_numba_is_imported_harms_no_later_run():
+    expected = python(f"import bdma_lib as b; {RUN}", BDMA_ACCELERATE="never")
+    assert python(INTERRUPTED, BDMA_ACCELERATE="always", BDMA_QUIET=1) == f"{expected}True\n"

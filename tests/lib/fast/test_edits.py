@@ -7,8 +7,9 @@ import pytest
 from commands import call
 
 import bdma_lib as bdma
-from bdma_lib import digest, fast
+from bdma_lib._helpers import digest
 from bdma_lib.core import rules
+from bdma_lib.fast import accelerator
 
 RANKS = "b.domination_ranks([0, 3], [[0, 0], [2, 0]])[0]"  # 1, since the lead of 3 exceeds 2
 
@@ -38,7 +39,7 @@ def cached(library, fitness):
 
 
 def test_the_accelerator_was_tested_against_these_definitions():
-    hashes = fast.TESTED["definitions"] | fast.TESTED["landscapes"]
+    hashes = accelerator.TESTED["definitions"] | accelerator.TESTED["landscapes"]
     edited = [file for file in hashes if hashes[file] != digest.of_source(file)]
     assert not edited, "run: python tests/lib/fast/retest.py"
 
@@ -82,10 +83,36 @@ def test_only_an_edit_that_can_change_a_result_loses_cached_runs_or_compiled_cod
     for file in library.rglob("*.py"):
         file.write_bytes(b"# A comment.\n" + file.read_bytes())
     edit(library / "core/rules.py", "again and again", "time and again")
-    edit(library / "checks.py", "must be one of", "has to be one of")
-    edit(library / "files.py", '"utf-32"', '"UTF-32"')
+    edit(library / "_helpers/checks.py", "must be one of", "has to be one of")
+    edit(library / "_helpers/files.py", '"utf-32"', '"UTF-32"')
     assert cached(library, RANKS) == "1.0\n" and python(library, f"print({RANKS})") == "1\n"
     assert (files("*.json.gz"), files("*.nbc")) == (runs, code) and runs and code
 
     edit(library / "fast/distances.py", "+ ((xs[j] - x) ** 2", "+ ((xs[j] - x) ** 4")  # a callee
     assert cached(library, RANKS).startswith("0.0\n")
+
+
+@pytest.mark.parametrize(
+    "patch",
+    [
+        "from bdma_lib.core import rules; rules.thin = rules.fittest",
+        "from bdma_lib.variations import multi_scale; multi_scale.GROW = 2",
+        "from bdma_lib.algorithms.dns import DNS; DNS.rule = lambda *_: [0]",
+        "pass",
+    ],
+)
+def test_a_patch_is_seen_even_before_the_library_is_first_used(patch):
+    code = f"{patch}\nimport bdma_lib as b; b.run\n"
+    code += "from bdma_lib._helpers import digest; print(digest.is_patched())"
+    assert call("python", "-c", code) == f"{patch != 'pass'}\n"
+
+
+def test_the_caches_key_covers_what_can_change_a_run_and_no_litter(library):
+    code = "from bdma_lib._helpers import digest; print(digest.of_results())"
+    before = python(library, code)
+    (library / "core/.#rules.py").symlink_to("someone@somewhere.1234")
+    shutil.copytree(library / "variations", library / "core/.ipynb_checkpoints")
+    edit(library / "search/plotting.py", "import numpy as np", "import numpy as np\nCOLOR = 1")
+    assert python(library, code) == before
+    edit(library / "search/breeder.py", "initial_used += ", "initial_used -= ")
+    assert python(library, code) != before

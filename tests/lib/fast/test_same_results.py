@@ -1,6 +1,6 @@
 """The accelerator against the definitions, bit for bit, with ties and twins."""
 
-from dataclasses import astuple, replace
+from dataclasses import astuple, fields, replace
 
 import literal
 import numpy as np
@@ -8,9 +8,9 @@ import pytest
 from rules import ALGORITHMS, every_algorithm
 
 import bdma_lib as bdma
-from bdma_lib import digest
-from bdma_lib.domains.base import is_compilable
-from bdma_lib.fast import TESTED, distances, landscapes, should_accelerate
+from bdma_lib._helpers import digest
+from bdma_lib.fast import distances, landscapes
+from bdma_lib.fast.accelerator import TESTED, is_compilable, should_accelerate
 
 TIES = ["random", "oldest", "newest"]
 DOMAINS = [
@@ -146,3 +146,10 @@ def test_the_order(metric, both_ways):
         f, b = literal.population(seed, n=1001 if seed < 2 else None, m=1 + seed // 5)
         plain, fast = both_ways(lambda *given: list(answers(*given)), f, b, seed % 5 / 2)
         assert plain == fast, seed
+
+
+def test_every_field_of_a_result(both_ways):
+    plain, fast = both_ways(bdma.run, bdma.BDMA2a(), bdma.ETF(sealed=True), iterations=200)
+    assert plain.last_failure and plain.history.equals(fast.history)
+    for name in {field.name for field in fields(plain)} - {"_columns", "search"}:
+        assert np.array_equal(getattr(plain, name), getattr(fast, name)), name

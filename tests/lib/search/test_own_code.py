@@ -1,6 +1,7 @@
 """The user's code runs as they wrote it, or else they are told."""
 
 import json
+import os
 import subprocess
 import sys
 import warnings
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 import bdma_lib as bdma
-from bdma_lib import digest
+from bdma_lib._helpers import digest
 from bdma_lib.experiments import store
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -278,3 +279,53 @@ def test_the_hash_of_code_ignores_only_the_wording_of_messages():
 
     assert read('float(f"{v:.3g}")') != read('float(f"{v:.4g}")')
     assert read('raise ValueError(f"bad {v}")') == read('raise ValueError(f"wrong: {v}")')
+
+
+WITH_A_LOCK = """
+import threading, bdma_lib as bdma
+lock = threading.Lock()
+
+def guarded(solutions, rng):
+    with lock:
+        return solutions[0] + 1
+
+bdma.Search(bdma.Fitness(), variation=guarded).save("search")
+assert bdma.Search.load("search").state.breeder.given is guarded
+"""
+
+
+def test_a_variation_that_cannot_be_copied_is_stored_by_name(tmp_path):
+    subprocess.run([sys.executable, "-c", WITH_A_LOCK], cwd=tmp_path, check=True)
+    with pytest.raises(ValueError, match="no copy of guarded; define that first"):
+        bdma.Search.load(tmp_path / "search")
+
+
+def test_a_save_outlasts_another_that_clears_its_draft(tmp_path, monkeypatch):
+    replace = os.replace
+
+    def after_the_other(draft, path):
+        monkeypatch.setattr(os, "replace", replace)
+        bdma.Search(bdma.Fitness(), dimensions=1).save(path)
+        replace(draft, path)
+
+    monkeypatch.setattr(os, "replace", after_the_other)
+    bdma.Search(bdma.Fitness(), dimensions=3).save(tmp_path / "search")
+    assert bdma.Search.load(tmp_path / "search").ask().shape == (1, 3)
+
+
+def test_both_children_of_a_crossover_of_strings_get_a_warning():
+    def crossover(words, rng):
+        return words[0][:1] + words[-1][1:], words[-1][:1] + words[0][1:]
+
+    domain = bdma.Domain(lambda word: (len(word), 0))
+    with pytest.warns(UserWarning, match="crossover has returned a pair"):
+        bdma.run(bdma.Fitness(), domain, variation=crossover, initial=["ab", "cd"], iterations=0)
+
+
+def test_a_function_that_reads_the_environment_is_run_again_when_that_changes(monkeypatch):
+    domain = bdma.Domain(lambda x: (float(os.environ["BDMA_TEST_" + "DEPTH"]), x))
+    for depth in 1, 2:
+        monkeypatch.setenv("BDMA_TEST_DEPTH", str(depth))
+        assert set(bdma.experiment(bdma.Fitness(), domain, workers=1, **TABLE).best_fitness) == {
+            depth
+        }

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bdma_lib as bdma
-from bdma_lib import checks
+from bdma_lib._helpers import checks
 
 GENES = {"dimensions": 3, "bounds": (-9, 9), "start": (-1, 1), "sigma": 0.3}
 

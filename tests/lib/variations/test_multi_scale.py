@@ -82,7 +82,7 @@ def test_a_checkpoint_keeps_the_steps_of_survivors_and_of_pending_children_and_n
     for search in whole, half:
         x = search.ask(5)
         search.tell(*himmelblau(x), solutions=x)
-        assert {row.tobytes() for row in late} <= set(search.state.steps)
+        assert {row.tobytes() for row in late} <= set(search.state.breeder.memory)
         search.tell(*himmelblau(late), solutions=late)
     size = len(pickle.dumps(half))
     assert advance(half, 300).solutions.tolist() == advance(whole, 300).solutions.tolist()

@@ -11,7 +11,8 @@ from pathlib import Path
 def write_atomically(path: Path, data: bytes, is_sole_writer: bool = False) -> None:
     """Write beside `path` and rename, so that a reader finds the old file or the new one.
 
-    A sole writer also deletes the drafts of this file that a killed process has left.
+    A sole writer also deletes the drafts of this file that a killed process has left. If another
+    writer takes ours for one of those, we write it again.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     prefix = f".{zlib.crc32(os.fsencode(path.name)):08x}-"
@@ -19,8 +20,14 @@ def write_atomically(path: Path, data: bytes, is_sole_writer: bool = False) -> N
         stale.unlink(missing_ok=True)
     draft = path.with_name(f"{prefix}{uuid.uuid4().hex}.part")
     try:
-        draft.write_bytes(data)
-        os.replace(draft, path)
+        for tries_left in reversed(range(100)):
+            draft.write_bytes(data)
+            try:
+                os.replace(draft, path)
+                break
+            except FileNotFoundError:
+                if not tries_left:
+                    raise
     finally:
         draft.unlink(missing_ok=True)
 

@@ -1,5 +1,6 @@
 """Checks on what callers pass in. Each error says what was expected and what came."""
 
+import functools
 import math
 from collections.abc import Collection
 from numbers import Real
@@ -8,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bdma_lib._helpers.settings import label
 from bdma_lib.core.arithmetic import Floats as Floats
 from bdma_lib.core.arithmetic import Integers as Integers
-from bdma_lib.settings import label
 
 Seed = int | np.random.Generator | None
 
@@ -109,12 +110,17 @@ def survivors(algorithm: Any, method: str, answer: Any, keep: int, n: int) -> In
     """Return what a user's algorithm answered, if it is a choice among n candidates."""
     kept = np.asarray(answer)
     is_valid = kept.ndim == 1 and kept.dtype.kind in "iu" and 1 <= len(kept) <= keep
-    if not (is_valid and len(set(kept.tolist()).intersection(range(n))) == len(kept)):
+    if not (is_valid and len(_up_to(n).intersection(kept.tolist())) == len(kept)):
         raise ValueError(
             f"{label(algorithm)}.{method} must return 1 to {keep} different indices "
             f"from 0 to {n - 1}, got {answer!r}"
         )
     return kept
+
+
+@functools.lru_cache(2)
+def _up_to(n: int) -> frozenset[int]:
+    return frozenset(range(n))
 
 
 def population(fitness: ArrayLike, behaviors: ArrayLike) -> tuple[Floats, Floats]:

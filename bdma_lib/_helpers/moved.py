@@ -8,6 +8,7 @@ from types import ModuleType
 
 # The modules that stood directly in their package, by the folder that they are in now.
 REGROUPED = {
+    "bdma_lib._helpers": "checks copying digest files fingerprint noise parallel progress settings",
     "bdma_book.page": "chapter parameters passages",
     "bdma_book.replication": "answer claims controls paper paper_experiments readings stats theory",
     "bdma_book.figures": "plots slider",

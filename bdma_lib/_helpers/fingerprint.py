@@ -4,6 +4,7 @@ import dis
 import functools
 import hashlib
 import io
+import os
 import pickle
 import site
 import sys
@@ -12,7 +13,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from bdma_lib import checks
+from bdma_lib._helpers import checks
 
 _OURS = ("bdma_lib", "bdma_book", "bdma_course")
 _INSTALLED = (sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())
@@ -90,6 +91,8 @@ def _describe(thing: Any) -> list[Any]:
         names = sorted({name for code in _nested(thing.__code__) for name in code.co_names})
         used = {name: thing.__globals__[name] for name in names if name in thing.__globals__}
         defaults = thing.__defaults__, thing.__kwdefaults__, vars(thing)
+        if {"environ", "getenv"} & set(names):  # we cannot tell which variables it reads
+            used["os.environ"] = sorted(os.environ.items())
         return [source, thing.__code__, defaults, _closure(thing), used, _imports(thing)]
     members = {name: value for name, value in vars(thing).items() if _is_content(name, value)}
     return [source, thing.__name__, getattr(thing, "__bases__", ()), members]

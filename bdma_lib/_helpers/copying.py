@@ -9,6 +9,7 @@
 What can be imported from a module always goes by name. The copying itself is cloudpickle's.
 """
 
+import contextlib
 import functools
 import hashlib
 import io
@@ -38,16 +39,26 @@ def fresh_copy(thing: Any) -> Any:
 
 def for_checkpoint(thing: Any) -> bytes:
     """An ordinary pickle, which checks its own checksum when it is loaded."""
-    import cloudpickle
-
     data, named = _dumps(thing)
-    content = pickle.dumps((data, list(named), cloudpickle.dumps(named)))
+    content = pickle.dumps((data, list(named), _copies_of(named)))
 
     class Sealed:
         def __reduce__(self) -> Any:
             return from_checkpoint, (content, hashlib.sha256(content).digest())
 
     return pickle.dumps(Sealed())
+
+
+def _copies_of(named: dict[str, Any]) -> bytes:
+    """What uses a lock or an open file cannot be copied, and is stored by its name alone."""
+    import cloudpickle
+
+    copyable = {}
+    for name, code in named.items():
+        with contextlib.suppress(Exception):
+            cloudpickle.dumps(code)
+            copyable[name] = code
+    return cloudpickle.dumps(copyable)
 
 
 def from_checkpoint(content: bytes, checksum: bytes) -> Any:
@@ -57,6 +68,8 @@ def from_checkpoint(content: bytes, checksum: bytes) -> Any:
     named = {name: _find("__main__", name) for name in names}
     if missing := [name for name in names if named[name] is None]:
         named |= {name: copy for name, copy in pickle.loads(copies).items() if name in missing}
+        if lost := [name for name in missing if named[name] is None]:
+            raise pickle.UnpicklingError(f"it has no copy of {', '.join(lost)}; define that first")
         warnings.warn(
             f"The checkpoint uses {', '.join(missing)}, which this program has not defined, so "
             "it gets the stored copies. To use your own, define them before you load it.",

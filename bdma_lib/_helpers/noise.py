@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bdma_lib.fingerprint import fingerprint
+from bdma_lib._helpers.fingerprint import fingerprint
 
 
 class Watch:

@@ -25,6 +25,22 @@ class Settings:
             object.__setattr__(self, name, value)
 
 
+class DefaultCount(int):
+    """The default of an argument, which the caller has therefore not given."""
+
+
+class DefaultNumber(float):
+    """Likewise."""
+
+
+class DefaultBounds(tuple[float, float]):
+    """Likewise."""
+
+
+def is_given(argument: object) -> bool:
+    return not isinstance(argument, DefaultCount | DefaultNumber | DefaultBounds)
+
+
 def _short(value: object) -> str:
     """A function goes by its name, since its repr has an address that differs from run to run."""
     return getattr(value, "__name__", type(value).__name__) if callable(value) else repr(value)

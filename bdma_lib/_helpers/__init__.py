@@ -1,0 +1,1 @@
+"""Chores that the other folders share: checks, hashes, files, progress and executors."""
