@@ -4,11 +4,14 @@ import copy
 import itertools
 import os
 import sys
+import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import redirect_stdout
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from bdma_lib import run as run  # which loads the library now, and not within a student's call
 
 READY_MADE = ("bdma_lib", "bdma_book", "scipy.stats", "statsmodels")
 PASSED, FAILED, TRIED = "Passed: ", "Failed: ", "  It tried: "
@@ -66,7 +69,8 @@ def call_without(banned: Sequence[str], function: Callable[..., Any], *arguments
     prefixes, used = tuple(f"{name}." for name in banned), []
 
     def watch(frame: Any, event: str, _: Any) -> None:
-        if event == "call" and f"{frame.f_globals.get('__name__')}.".startswith(prefixes):
+        is_banned = event == "call" and f"{frame.f_globals.get('__name__')}.".startswith(prefixes)
+        if is_banned and not used and not _is_defining(frame):
             used.append(f"{frame.f_globals['__name__']}.{frame.f_code.co_name}")
 
     previous = sys.getprofile()
@@ -79,6 +83,15 @@ def call_without(banned: Sequence[str], function: Callable[..., Any], *arguments
     if used:
         raise AssertionError(f"it calls {used[0]}, but this one is yours to write")
     return result
+
+
+def _is_defining(frame: Any) -> bool:
+    """Is one of the library's files being run? It does that to see whether it has been patched."""
+    return any(
+        caller.f_code.co_name == "<module>"
+        and str(caller.f_globals.get("__name__")).startswith("bdma_lib.")
+        for caller, _ in traceback.walk_stack(frame)
+    )
 
 
 def check_answer(

@@ -1,6 +1,7 @@
 import sys
 
 import pytest
+from commands import call
 
 import bdma_lib as bdma
 from bdma_course.checks import Case, OneOf, call_without, check_answer, mark_answer
@@ -47,3 +48,13 @@ def test_a_ban_on_the_classes_covers_the_core_behind_them_but_not_the_order(bann
         call_without([banned], ready_made)
     assert call_without([banned], bdma.novelty, [0, 2], 1, [9]).tolist() == [2, 2]
     assert call_without([banned], bdma.domination_ranks, [0, 9], [0, 1]).tolist() == [1, 0]
+
+
+def test_the_librarys_first_use_in_an_answer_is_no_call_of_what_is_banned():
+    code = """
+import bdma_lib as bdma
+from bdma_course.checks import call_without
+answer = lambda: bdma.domination_ranks([0, 9], [[0, 0], [1, 1]])
+print(call_without(["bdma_lib.algorithms"], answer))
+"""
+    assert call("python", "-c", code, BDMA_ACCELERATE="always", BDMA_QUIET=1) == "[1 0]\n"
