@@ -66,7 +66,8 @@ def any_ending(
 def call_without(banned: Sequence[str], function: Callable[..., Any], *arguments: Any) -> Any:
     """Call the function, and fail if it ran code of a `banned` package, under whatever name."""
     banned = [*banned, *(DEFINED_IN[name] for name in banned if name in DEFINED_IN)]
-    prefixes, used = tuple(f"{name}." for name in banned), []
+    prefixes = tuple(f"{name}." for name in banned)
+    used: list[str] = []
 
     def watch(frame: Any, event: str, _: Any) -> None:
         is_banned = event == "call" and f"{frame.f_globals.get('__name__')}.".startswith(prefixes)

@@ -85,6 +85,7 @@ def in_python(function: Callable[[], None], row: Floats) -> tuple[Any, Floats, F
 
 
 def by_address(compiled: Any, table: Floats, numbers: Floats) -> Landscape:
-    compiled.compile(SIGNATURE)
+    if SIGNATURE.args not in compiled.overloads:  # it takes a lock, which a Ctrl-C may leave held
+        compiled.compile(SIGNATURE)
     code = compiled.overloads[SIGNATURE.args]
     return code.library.get_pointer_to_function(code.fndesc.llvm_func_name), table, numbers
